@@ -12,7 +12,7 @@ def product(a: Int[8], b: Fixed[8, 4]):
 
 def test_a_kernel_runs_on_the_callers_arrays():
     run = hls.simulate(product, {"a": np.array([3, -128]), "b": [0.5, -1.25]})
-    assert (run.engine, run.mismatches) == ("myhdl", 0)
+    assert (run.engine, run.mismatches) == ("netlist", 0)
     assert [list(values) for values in run.outputs.values()] == [[1.5, 160.0]]
 
 

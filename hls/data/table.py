@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hls.data.built_in import load_built_in
 from hls.data.csv_file import CsvFile, read_csv
 from hls.support.errors import HlsError, did_you_mean
 
@@ -28,11 +29,8 @@ class Table:
 
 
 def built_in_table(name: str) -> Table:
-    from sklearn import datasets
-
-    found = getattr(datasets, f"load_{name}")()
-    classes = tuple(str(label) for label in found.target_names)
-    return Table(name, found.feature_names, found.data, found.target, classes, stratified_split(found.target))
+    columns, values, label, classes = load_built_in(name)
+    return Table(name, columns, values, label, classes, stratified_split(label))
 
 
 def read_table(path: Path) -> Table:

@@ -19,8 +19,8 @@ from hls.sim.job import Job, Trace
 from hls.support import tools
 from hls.support.errors import HlsError, did_you_mean
 
-# Cycles times lanes that MyHDL gets through in about half a minute, as Verilator would with its build.
-SHORT_RUN = 1_000_000
+# Cycles times lanes that each engine gets through in the time that Verilator needs for its build.
+SHORT_RUN = {"netlist": 10_000_000, "myhdl": 1_000_000}
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,12 @@ def simulate(
     if engine not in ENGINE_NAMES:
         raise HlsError(f"there is no engine '{engine}'", hint=did_you_mean(engine, ENGINE_NAMES))
     if engine == "model" and vcd:
-        raise HlsError("the model has no waves", hint="Use --vcd with a hardware engine, such as myhdl.")
+        raise HlsError("the model has no waves", hint="Use --vcd with a hardware engine, such as netlist.")
     links = run_models(design, design.stimulus)
     if engine == "model":
         return Result(engine, None, 0, None, links[-1], _scores(design, links, links[-1]), links)
     job = Job(design, links, traffic, vcd)
-    engine = choose_engine(job) if engine == "auto" else engine
-    trace = run_engine(engine, job)
+    engine, trace = _run_by_length(job) if engine == "auto" else (engine, run_engine(engine, job))
     mismatches, difference = compare(job, trace)
     output = _circuit_output(job, trace)
     metrics = {**_scores(design, links, output), **_timing(job, trace)}
@@ -66,13 +65,25 @@ def run_engine(engine: str, job: Job) -> Trace:
     return importlib.import_module(f"hls.sim.{engine}_engine").run(job)
 
 
-def choose_engine(job: Job) -> str:
-    """MyHDL for a short run, and Verilator for a long one."""
+def _run_by_length(job: Job) -> tuple[str, Trace]:
+    from hls.sim.netlist_engine import NoNetlist
+
+    try:
+        engine = choose_engine(job)
+        return engine, run_engine(engine, job)
+    except NoNetlist:
+        engine = choose_engine(job, in_python="myhdl")
+    return engine, run_engine(engine, job)
+
+
+def choose_engine(job: Job, in_python: str = "netlist") -> str:
+    """An engine in Python for a short run, and Verilator for a long one."""
     work = 0
     for stage, beats in zip(job.design.stages, job.expected, strict=False):
         work += stage.busy_cycles(beats) * (4 + sum(field.count for field in stage.source))
-    if work <= SHORT_RUN or (work <= 10 * SHORT_RUN and not tools.find("verilator")):
-        return "myhdl"
+    short = SHORT_RUN[in_python]
+    if work <= short or (work <= 10 * short and not tools.find("verilator")):
+        return in_python
     return "verilator"
 
 

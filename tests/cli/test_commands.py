@@ -38,7 +38,7 @@ def test_sim_writes_outputs_and_waves(hlsflow):
     Path("in.csv").write_text("x,last\n3,0\n-2048,0\n5,1\n-1,1\n")
     result = hlsflow("sim", PEAK, "--data", "in.csv", "--output", "out/peak.csv", "--vcd", "peak.vcd")
     assert result.exit_code == 0
-    assert "myhdl" in result.stdout
+    assert "netlist" in result.stdout
     assert Path("out/peak.csv").read_text() == "peak\n3\n2048\n2048\n1\n"
     assert "$enddefinitions" in Path("peak.vcd").read_text()
 
@@ -47,7 +47,7 @@ def test_json_is_alone_on_standard_output(hlsflow):
     edit("designs/peak.py", "class Peak", "print('chatter')\nclass Peak")
     result = hlsflow("sim", PEAK, "--json")
     found = json.loads(result.stdout)
-    assert (found["engine"], found["mismatches"], found["metrics"]) == ("myhdl", 0, {"latency_cycles": 1})
+    assert (found["engine"], found["mismatches"], found["metrics"]) == ("netlist", 0, {"latency_cycles": 1})
     assert found["cycles"] > 256
     assert "chatter" in result.stderr
 

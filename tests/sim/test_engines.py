@@ -55,7 +55,7 @@ def two_stages(fault=""):
 def test_all_engines_agree_to_the_cycle_and_write_waves(tmp_path):
     design = two_stages()
     results = [simulate(design, engine, tmp_path / f"{engine}.vcd", BUMPY) for engine in HARDWARE_ENGINES]
-    assert [result.mismatches for result in results] == [0] * 4
+    assert [result.mismatches for result in results] == [0] * len(HARDWARE_ENGINES)
     assert len({result.cycles for result in results}) == 1
     for result in results:
         assert np.array_equal(result.output["x"], design.stimulus["x"] * 9)
@@ -64,7 +64,7 @@ def test_all_engines_agree_to_the_cycle_and_write_waves(tmp_path):
 
 def test_latency_and_cycles_are_counted():
     result = simulate(two_stages(), "auto")
-    assert (result.engine, result.cycles, result.metrics["latency_cycles"]) == ("myhdl", 2 + 60 + 2, 2)
+    assert (result.engine, result.cycles, result.metrics["latency_cycles"]) == ("netlist", 2 + 60 + 2, 2)
 
 
 @needs_all
@@ -85,8 +85,9 @@ def test_a_stall_ends_with_a_message(engine):
     assert "stage 'second' took 0 of 60 inputs" in result.difference
 
 
-def test_a_circuit_that_never_stops_talking_is_stopped():
-    assert simulate(two_stages("chatty"), "myhdl").mismatches > 0
+@pytest.mark.parametrize("engine", ["myhdl", "netlist"])
+def test_a_circuit_that_never_stops_talking_is_stopped(engine):
+    assert simulate(two_stages("chatty"), engine).mismatches > 0
 
 
 def test_a_model_outside_its_type_is_an_error():
