@@ -36,6 +36,7 @@ class HdlPort:
     output: bool
     shape: Shape
     init: int = 0
+    modelled: bool = True  # false for an output that comes from the user's own HDL over a Python stub
 
     @property
     def bits(self) -> int:
