@@ -4,12 +4,13 @@ from hls.backend.hdl import SUFFIXES, Hdl
 from hls.backend.rendering import render
 from hls.backend.stream_bench import stream_bench
 from hls.backend.vectors import Recording, random_steps, record
+from hls.design.demanding import demanding_stimulus, demanding_traffic, in_packets
 from hls.design.design import BlockDesign, Design, StreamDesign
 from hls.design.excerpt import excerpt
 from hls.design.reference import run_models
-from hls.design.traffic import Traffic
+from hls.lang.beats import Beats
 
-BENCH_TRAFFIC = Traffic(gaps=64, stalls=64)
+BENCH_COUNT = 400
 BENCH_CYCLES = 200
 
 
@@ -17,9 +18,16 @@ def bench_files(design: Design, hdl: Hdl) -> dict[str, str]:
     if hdl.language == "myhdl":
         return {}
     if isinstance(design, StreamDesign):
-        return stream_bench(hdl, run_models(design, excerpt(design)), BENCH_TRAFFIC)
+        return stream_bench(hdl, run_models(design, bench_stimulus(design)), demanding_traffic())
     assert isinstance(design, BlockDesign)
     return vector_bench(hdl, record(design, hdl, random_steps(design, hdl, BENCH_CYCLES, seed=1)))
+
+
+def bench_stimulus(design: StreamDesign) -> Beats:
+    """A stage that names its own input gets the design's, which is corners and noise unless it has data."""
+    if design.stages[0].takes() is None:
+        return demanding_stimulus(design, BENCH_COUNT)
+    return in_packets(design, excerpt(design))
 
 
 def vector_bench(hdl: Hdl, recording: Recording) -> dict[str, str]:

@@ -6,13 +6,18 @@ import numpy as np
 
 from hls.backend.hdl import SUFFIXES, Hdl
 from hls.backend.rendering import render
+from hls.backend.step_lines import step_lines
+from hls.compiler.emit.names import legal
 from hls.design import traffic as pacing
+from hls.design.register_checks import stages_with_registers
+from hls.design.rules import Rule
+from hls.design.script import script_for
+from hls.design.steps import NEVER, Observed
 from hls.design.traffic import Traffic
 from hls.lang.beats import Beats
 from hls.lang.packing import pack
 from hls.lang.payload import Payload
-
-LONGEST_WAIT = 2**30  # an HDL integer must hold it
+from hls.lang.registers import BUS_INPUTS, BUS_OUTPUTS, STAGE_ADDRESS_BITS
 
 
 def host_values(hdl: Hdl, probed: bool) -> dict[str, Any]:
@@ -31,25 +36,45 @@ def host_values(hdl: Hdl, probed: bool) -> dict[str, Any]:
         "idle_inputs": [wire for pin, wire in pins if not pin.output and pin.idle],
         "half_period": max(0.01, round(5e8 / top.design.clock_hz, 2)),
         "rng": pacing,
-        "reset_cycles": pacing.RESET_CYCLES,
+        "buses": [
+            {
+                "name": legal(stage.name),
+                **{pin: top.pins[stage.name, pin] for pin in BUS_INPUTS | BUS_OUTPUTS},
+            }
+            for stage in stages_with_registers(top.design)
+        ],
+        "address_bits": STAGE_ADDRESS_BITS,
+        "rules": Rule,
         "drain": pacing.DRAIN_CYCLES,
     }
 
 
 def stream_bench(
-    hdl: Hdl, expected: list[Beats], traffic: Traffic, probed: bool = False, waves: bool = False
+    hdl: Hdl,
+    expected: list[Beats],
+    traffic: Traffic,
+    probed: bool = False,
+    waves: bool = False,
+    observed: Observed | None = None,
 ) -> dict[str, str]:
     """A bench that checks itself. Or, `probed`, one that logs every link to trace.txt."""
     assert hdl.wiring is not None
     design, bench, suffix = hdl.wiring.design, f"tb_{hdl.top}", SUFFIXES[hdl.language]
-    watched = expected if probed else [expected[0], expected[-1]]
+    script = script_for(design, expected, traffic, observed)
+    in_view = range(len(expected)) if probed else (0, -1)
+    retuned = script.retuned[-1].take(slice(script.retuned_outputs))
+    rows = pack(design.links[-1], retuned)[:, ::-1]
     text = render(
         f"stream_bench{suffix}",
         **host_values(hdl, probed),
         bench=bench,
-        counts=[len(beats) for beats in watched],
-        traffic=traffic,
-        patience=min(LONGEST_WAIT, design.patience(expected)),
+        counts=[len(expected[link]) for link in in_view],
+        retuned_counts=[len(script.retuned[link]) for link in in_view],
+        retuned=[(int(last), row.tobytes().hex()) for last, row in zip(retuned.last, rows, strict=True)],
+        script=script,
+        steps=list(step_lines(design, script.steps, hdl.language)),
+        seed=traffic.seed,
+        never=NEVER,
         waves=waves,
     )
     return {

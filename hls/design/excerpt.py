@@ -44,7 +44,7 @@ def _of_signal(design: StreamDesign, beats: int) -> Beats:
         for part in _growing(design.stimulus, recordings, beats):
             if most and len(part) > MOST_SAMPLES:
                 break
-            if (outputs := _outputs(design, part)) > most:
+            if (outputs := len(outputs_for(design, part) or ())) > most:
                 best, most = part, outputs
             if most >= ENOUGH_OUTPUTS:
                 break
@@ -91,11 +91,11 @@ def _onset(stimulus: Beats, recording: slice) -> int:
     return int(recording.start + np.argmax(label != label[0]))
 
 
-def _outputs(design: StreamDesign, part: Beats) -> int:
+def outputs_for(design: StreamDesign, part: Beats) -> Beats | None:
     try:
-        return len(run_models(design, part)[-1])
+        return run_models(design, part)[-1]
     except HlsError:  # too short for some stage; any other fault shows again on the whole input
-        return 0
+        return None
 
 
 def _length(rows: slice) -> int:

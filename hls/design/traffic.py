@@ -14,15 +14,20 @@ class Traffic:
     """`gaps` and `stalls` are chances in 256 that `valid` or `ready` stays low in a cycle.
 
     At cycle `reset_at`, if it is not 0, the circuit is reset and the input starts again.
+    With `phases`, those chances take turns with other paces, and with stalls that fill the circuit.
+    A `thorough` test also resets the circuit in mid-stream, and drives its registers.
     """
 
     gaps: int = 0
     stalls: int = 0
     reset_at: int = 0
     seed: int = 1
+    phases: bool = False
+    thorough: bool = False
 
 
 STEADY = Traffic()
+STALLING = Traffic(gaps=64, stalls=96, phases=True)
 
 
 def next_draw(state: int) -> int:

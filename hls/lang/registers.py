@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
+from hls.lang.beats import Beats
 from hls.lang.numbers import UInt
 from hls.lang.signals import signal
 
@@ -19,13 +20,53 @@ BUS_OUTPUTS: dict[str, Any] = {"reg_rdata": UInt[8], "reg_done": bool}
 
 @dataclass(frozen=True)
 class Register:
-    """`size` bytes from `address` on, the lowest first."""
+    """`size` bytes from `address` on, the lowest first. The test benches hold it to the last three fields."""
 
     name: str
     address: int
     size: int
     access: str  # "r", "w" or "rw"
     meaning: str
+    value: int | None = None  # what it reads after power-up and after a reset, if that is certain
+    stores: int = 0  # a mask of the bits that read back as they were written
+    in_ram: bool = False  # a reset leaves it as it is
+
+    def read(self, expected: int | None = None) -> "Access":
+        return Access(self.name, self.address, self.size, expected)
+
+    def write(self, value: int) -> "Access":
+        return Access(self.name, self.address, self.size, value, writes=True)
+
+
+@dataclass(frozen=True)
+class Access:
+    """A read or a write of `size` bytes, the lowest first. A read with no `value` may give any."""
+
+    name: str
+    address: int
+    size: int
+    value: int | None
+    writes: bool = False
+    delay: int = 0  # the cycles to wait before it
+
+
+@runtime_checkable
+class Tunable(Protocol):
+    """A stage whose output a host can change. The test benches see that the change takes effect."""
+
+    def retuned(self) -> Any:
+        """A copy of the stage with other settings, or None if there is none to try."""
+
+    def setup(self) -> list[Access]:
+        """The writes that give a circuit the settings of this stage."""
+
+
+@runtime_checkable
+class Reporting(Protocol):
+    """A stage whose registers tell of its work. The test benches hold them to the model."""
+
+    def session(self, given: Beats, result: Beats) -> list[Access]:
+        """What a host may do and must read, once the last of `given` has led to the last of `result`."""
 
 
 class RegisterBus:

@@ -1,11 +1,14 @@
 """What an engine is given, and what it gives back."""
 
+import functools
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from hls.design.design import StreamDesign
+from hls.design.script import script_for
+from hls.design.steps import Observed, Script
 from hls.design.traffic import STEADY, Traffic
 from hls.lang.beats import Beats
 from hls.lang.packing import from_words
@@ -20,10 +23,15 @@ class Job:
     expected: list[Beats]  # per link; the first is the input
     traffic: Traffic = STEADY
     vcd: Path | None = None
+    observed: Observed | None = None  # of another engine's run of this job, to which this one is held
+
+    @functools.cached_property
+    def script(self) -> Script:
+        return script_for(self.design, self.expected, self.traffic, self.observed)
 
     @property
     def patience(self) -> int:
-        return self.design.patience(self.expected)
+        return self.script.patience
 
     @property
     def events(self) -> list[tuple[str, str]]:
@@ -34,7 +42,7 @@ class Job:
 
 @dataclass(frozen=True)
 class LinkTrace:
-    """The beats that moved on one link since the last reset."""
+    """The beats that moved on one link."""
 
     cycles: np.ndarray
     rows: np.ndarray  # tdata, as bytes
@@ -52,10 +60,18 @@ class LinkTrace:
     def __len__(self) -> int:
         return len(self.cycles)
 
+    def between(self, first: int, end: int) -> "LinkTrace":
+        part = slice(*np.searchsorted(self.cycles, (first, end)))
+        return LinkTrace(self.cycles[part], self.rows[part], self.last[part])
+
 
 @dataclass(frozen=True)
 class Trace:
+    """The run of the whole input, or the one before it in which the test failed."""
+
     cycles: int  # until the last beat moved
     links: list[LinkTrace]
     events: list[np.ndarray]  # per event pin, the cycles in which it was high
-    fault: str | None = None  # an X, or a simulator that gave up
+    fault: str | None = None  # a broken rule, a wrong register, or a simulator that gave up
+    observed: Observed | None = None
+    active_cycles: int = 0  # of the whole test, outside reset

@@ -15,7 +15,7 @@ from hls.design.circuit import (
 from hls.design.link import AXIS, Link
 from hls.design.myhdl_runner import run_block
 from hls.lang.signals import signal
-from hls.sim.host import Host
+from hls.sim.host import Host, driven_pins, watched_pins
 from hls.sim.job import Job, Trace
 from hls.support.progress import progress
 
@@ -40,8 +40,10 @@ def bench(host: Host) -> Any:
         )
         circuits[-1].name = stage.name
     source, sink = links[0], links[-1]
-    events = (pins[stage][pin] for stage, pin in host.job.events)
-    wires = (*(getattr(link, wire) for link in links for wire in AXIS), *events)
+    driven = [rst, source.tdata, source.tvalid, source.tlast, sink.tready]
+    driven += [pins[stage][pin] for stage, pin in driven_pins(design)]
+    watched = (pins[stage][pin] for stage, pin in watched_pins(design))
+    wires = (*(getattr(link, wire) for link in links for wire in AXIS), *watched)
     half_period = max(1, round(5e8 / design.clock_hz))
 
     @instance
@@ -49,7 +51,8 @@ def bench(host: Host) -> Any:
         cycles = host.cycles()
         inputs = next(cycles)
         while True:
-            rst.next, source.tdata.next, source.tvalid.next, source.tlast.next, sink.tready.next = inputs
+            for wire, value in zip(driven, inputs, strict=True):
+                wire.next = value
             clk.next = False
             yield delay(half_period)
             try:

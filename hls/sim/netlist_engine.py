@@ -10,7 +10,7 @@ from hls.compiler.interpret.waves import Waves, traced_in
 from hls.compiler.ir.netlist import Net
 from hls.design.design import StreamDesign
 from hls.design.link import AXIS
-from hls.sim.host import Host
+from hls.sim.host import Host, driven_pins, watched_pins
 from hls.sim.job import Job, Trace
 from hls.support.errors import HlsError
 from hls.support.progress import progress
@@ -46,17 +46,24 @@ class Netlist:
             for wire, sent, received in zip(AXIS, sender, receiver, strict=True):
                 joined |= {sent: received} if wire == "tready" else {received: sent}
         probes = [net for link in (inputs[0], *outputs) for net in link]
-        for stage, nets in zip(design.stages, ports, strict=True):
-            pins = zip(stage.pins().values(), nets[2 + 2 * len(AXIS) :], strict=True)
-            probes += [net for pin, net in pins if pin.event]
+        pins = {
+            (stage.name, pin): net
+            for stage, nets in zip(design.stages, ports, strict=True)
+            for pin, net in zip(stage.pins(), nets[2 + 2 * len(AXIS) :], strict=True)
+        }
+        probes += [pins[pin] for pin in watched_pins(design)]
         tdata, tvalid, _, tlast = inputs[0]
         driven = [rst, tdata, tvalid, tlast, outputs[-1][AXIS.index("tready")]]
+        driven += [pins[pin] for pin in driven_pins(design)]
         self._scopes = {name: traced_in(module) for name, module in modules.items() if waves}
         traced = [item for items in self._scopes.values() for item in items]
         self._program = Program(list(modules.values()), driven, probes, joined, clk, coverage, traced)
 
-    def run(self, job: Job, show: Callable[[str], None] = lambda text: None) -> Trace:
-        host, waves = Host(job, show), None
+    def run(
+        self, job: Job, show: Callable[[str], None] = lambda text: None, stop_early: bool = False
+    ) -> Trace:
+        """With `stop_early`, the run ends at the first beat that differs from the model's."""
+        host, waves = Host(job, show, stop_early), None
         with ExitStack() as files, suppress(StopIteration):
             if job.vcd:
                 file = files.enter_context(job.vcd.open("w", encoding="ascii"))

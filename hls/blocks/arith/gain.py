@@ -5,20 +5,20 @@ from typing import Annotated, Any
 from annotated_types import Interval
 from myhdl import always, block
 
-from hls.blocks.arith.gains import DEVIATIONS, Deviations, Gains, scaler
+from hls.blocks.arith.gains import DEVIATIONS, Deviations, Gains, HostGains, scaler
 from hls.blocks.arith.lane_by_lane import Turn, lane_by_lane
 from hls.blocks.tags import tagged_beats, tagged_payload
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int
 from hls.lang.payload import Payload
-from hls.lang.registers import Register, RegisterBus
+from hls.lang.registers import RegisterBus
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.support.errors import HlsError
 
 
-class Gain(Stage):
+class Gain(HostGains, Stage):
     """Centres and scales each lane through a divider, and saturates. A host can change the fitted gains."""
 
     bits: Annotated[int, Interval(ge=2, le=32)] = 8
@@ -48,9 +48,6 @@ class Gain(Stage):
 
         unit = scaler(clk, rst, RegisterBus(pins), turn.start, value, turn, self.gains)
         return lane_by_lane(clk, rst, inp, out, turn), choose, unit
-
-    def registers(self) -> list[Register]:
-        return self.gains.registers()
 
     def notes(self, beats: Beats) -> list[str]:
         return self.gains.notes(beats["x"])

@@ -4,6 +4,7 @@ With b bits out, y = floor((x - offset) * 2 ** b / divisor) - 2 ** (b - 1), satu
 input at the foot of the output's range, and `divisor` is the stretch of input that the range covers.
 """
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -18,7 +19,7 @@ from hls.blocks.delay import delay
 from hls.blocks.words import range_of
 from hls.lang.beats import dtype_for
 from hls.lang.numbers import Int, Range, UInt
-from hls.lang.registers import STAGE_ADDRESS_BITS, Register, RegisterBus
+from hls.lang.registers import STAGE_ADDRESS_BITS, Access, Register, RegisterBus
 from hls.lang.signals import Ram, signal
 from hls.support.errors import HlsError
 
@@ -94,11 +95,39 @@ class Gains:
             "offset": f"The input that gives the lowest output: {Int[self.width]}",
             "divisor": f"The stretch of input that fills the output's range: {UInt[self.width]}",
         }
+        size, ones = self.bytes, UInt[8 * self.bytes].hi
         return [
-            Register(f"{name}_{part}", (2 * i + slot) * SLOT, self.bytes, "rw", meaning)
+            Register(
+                f"{name}_{part}", (2 * i + slot) * SLOT, size, "rw", meaning, value & ones, ones, in_ram=True
+            )
             for i, name in enumerate(self.names[:HOST_FEATURES])
-            for slot, (part, meaning) in enumerate(meanings.items())
+            for slot, ((part, meaning), value) in enumerate(
+                zip(meanings.items(), (self.offsets[i], self.divisors[i]), strict=True)
+            )
         ]
+
+    def retuned(self) -> "Gains":
+        """With each range that a host can reach moved up, and made narrower."""
+        other = copy.deepcopy(self)
+        for i, divisor in enumerate(self.divisors[:HOST_FEATURES]):
+            other.offsets[i] = min(self.offsets[i] + 1 + divisor // 16, Int[self.width].hi)
+            other.divisors[i] = divisor - divisor // 4
+        return other
+
+
+class HostGains:
+    """For a stage whose `gains`, if it has any, a host can read and set."""
+
+    def registers(self: Any) -> list[Register]:
+        return self.gains.registers() if self.gains else []
+
+    def retuned(self: Any) -> Any:
+        other = copy.copy(self)
+        other.gains = self.gains.retuned()
+        return other
+
+    def setup(self) -> list[Access]:
+        return [register.write(register.value or 0) for register in self.registers()]
 
 
 @block

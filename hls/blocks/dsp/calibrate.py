@@ -1,5 +1,6 @@
 """The stage `calibrate`."""
 
+import copy
 import math
 from typing import Any
 
@@ -11,7 +12,7 @@ from hls.blocks.tags import tag_of, tagged_beats, tagged_payload
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int, Range, UInt
 from hls.lang.payload import Payload
-from hls.lang.registers import Register, RegisterBus
+from hls.lang.registers import Access, Register, RegisterBus
 from hls.lang.signals import Ram, signal
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
@@ -51,12 +52,14 @@ class Calibrate(Stage):
         if resting.any() or (x < 0).any():
             self.offsets = np.rint((x[resting] if resting.any() else x).mean(axis=0)).astype(np.int64)
 
-    def _differences(self, beats: Beats) -> Beats:
-        x = beats["x"].astype(np.int64, copy=False)
+    def _offsets_for(self, beats: Beats) -> np.ndarray:
         if not self.at_reset:
-            return tagged_beats(beats, x - self.offsets)
-        measured = (x[: self._samples].sum(axis=0) + self._samples // 2) >> self._shift
-        return tagged_beats(beats, x - measured).take(slice(self._samples, None))
+            return self.offsets
+        return (beats["x"][: self._samples].astype(np.int64).sum(axis=0) + self._samples // 2) >> self._shift
+
+    def _differences(self, beats: Beats) -> Beats:
+        exact = tagged_beats(beats, beats["x"].astype(np.int64, copy=False) - self._offsets_for(beats))
+        return exact.take(slice(self._samples, None)) if self.at_reset else exact
 
     def model(self, beats: Beats) -> Beats:
         exact = self._differences(beats)
@@ -126,11 +129,29 @@ class Calibrate(Stage):
         return share, sequence, subtract
 
     def registers(self) -> list[Register]:
+        ones, meaning = UInt[8 * self._bytes].hi, f"Is subtracted: {self._values}"
+        values = [None if self.at_reset else int(offset) & ones for offset in self.offsets[: MEASURE // SLOT]]
         offsets = [
-            Register(f"x_{lane}_offset", SLOT * lane, self._bytes, "rw", f"Is subtracted: {self._values}")
-            for lane in range(min(len(self.offsets), MEASURE // SLOT))
+            Register(f"x_{lane}_offset", SLOT * lane, self._bytes, "rw", meaning, value, ones, in_ram=True)
+            for lane, value in enumerate(values)
         ]
-        return [*offsets, Register("measure", MEASURE, 1, "rw", "Write 1 to measure. It is 1 until the end.")]
+        measuring = "Write 1 to measure. It is 1 until the end."
+        return [*offsets, Register("measure", MEASURE, 1, "rw", measuring, int(self.at_reset))]
+
+    def retuned(self) -> "Calibrate | None":
+        other = copy.copy(self)
+        other.offsets = self.offsets.copy()
+        other.offsets[: MEASURE // SLOT] ^= self._values.hi // 3
+        return None if self.at_reset else other
+
+    def setup(self) -> list[Access]:
+        return [register.write(register.value or 0) for register in self.registers() if register.stores]
+
+    def session(self, given: Beats, result: Beats) -> list[Access]:
+        *offsets, measure = self.registers()
+        values = self._offsets_for(given).tolist()
+        reads = [register.read(value) for register, value in zip(offsets, values, strict=False)]
+        return [*reads, measure.read(0), measure.write(0), measure.read(0), measure.write(1), measure.read(1)]
 
     def facts(self) -> dict[str, Any]:
         return {"measured_samples": self._samples}

@@ -1,5 +1,6 @@
 """The stage `svm`."""
 
+import copy
 import os
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -15,13 +16,14 @@ from hls.blocks.ml.smo.sizes import EPOCHS, Sizes
 from hls.blocks.ml.smo.trainer import training_cycles
 from hls.blocks.ml.svm_circuit import svm
 from hls.blocks.ml.svm_file import save_svms
-from hls.blocks.ml.svm_registers import REGISTERS
+from hls.blocks.ml.svm_registers import register_map
+from hls.blocks.ml.svm_session import svm_session
 from hls.blocks.ml.tally import answers, vote
 from hls.blocks.ml.voting_classifier import vote_cycles
 from hls.lang.beats import Beats
 from hls.lang.payload import TAG_CLASSIFY, Payload
 from hls.lang.plot import Plot
-from hls.lang.registers import Register, RegisterBus
+from hls.lang.registers import Access, Register, RegisterBus
 from hls.lang.stage import Pin, Stage
 from hls.lang.stream import Stream
 from hls.support.errors import HlsError
@@ -117,7 +119,18 @@ class Svm(Stage):
         return svm(clk, rst, inp, out, RegisterBus(pins), pins["epoch"], self.sizes)
 
     def registers(self) -> list[Register]:
-        return REGISTERS
+        return register_map(self.sizes)
+
+    def retuned(self) -> "Svm":
+        other = copy.copy(self)
+        other.epochs, other.save = 2 if self.epochs == 1 else 1, None
+        return other
+
+    def setup(self) -> list[Access]:
+        return [register.write(self.epochs) for register in self.registers() if register.name == "epochs"]
+
+    def session(self, given: Beats, result: Beats) -> list[Access]:
+        return svm_session(self.examples(given), self.sizes)
 
     def pins(self) -> Mapping[str, Pin]:
         return {**super().pins(), "epoch": Pin(output=True, event=True)}

@@ -1,5 +1,6 @@
 """The registers of the stage `svm`. docs/svm.md says how to use them."""
 
+import dataclasses
 from typing import Any
 
 from myhdl import always, always_seq, block, concat
@@ -37,6 +38,19 @@ REGISTERS = [
     Register("hits", HITS, 2, "r", "Validation examples that its best weights got right"),
     Register("window", WINDOW, 1, "rw", "The next byte of the SVM. After the last, `pair` moves on."),
 ]
+
+
+def register_map(sizes: Sizes) -> list[Register]:
+    """With what each holds after a reset. The SVMs and their hits are in memories, which it leaves."""
+    layout = sizes.layout
+    values = {MODE: 0, STATUS: 0, EPOCHS: sizes.epochs, EPOCHS_DONE: 0, CLASS: 0, PAIR: 0}
+    values |= {CLASSES: sizes.classes, FEATURES: layout.features, TRAINING_ROWS: 0, VALIDATION_ROWS: 0}
+    values |= {WEIGHT_BITS: layout.weight_bits, BIAS_BITS: layout.bias_bits}
+    stores = {MODE: 1, EPOCHS: 0xFFFF, CLASS: 0xFF, PAIR: 0xFFFF}
+    return [
+        dataclasses.replace(each, value=values.get(each.address), stores=stores.get(each.address, 0))
+        for each in REGISTERS
+    ]
 
 
 class Host:

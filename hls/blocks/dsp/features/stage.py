@@ -8,7 +8,7 @@ import numpy as np
 from annotated_types import Interval, MinLen
 from myhdl import block
 
-from hls.blocks.arith.gains import DEVIATIONS, Deviations, Gains, scaler
+from hls.blocks.arith.gains import DEVIATIONS, Deviations, Gains, HostGains, scaler
 from hls.blocks.arith.lane_by_lane import Turn, lane_by_lane
 from hls.blocks.arith.newton_root import exact_roots, newton_cycles
 from hls.blocks.arith.table_root import table_roots
@@ -22,7 +22,7 @@ from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int, UInt
 from hls.lang.payload import Payload
 from hls.lang.plot import Plot
-from hls.lang.registers import Register, RegisterBus
+from hls.lang.registers import RegisterBus
 from hls.lang.signals import Ram, signal
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
@@ -41,7 +41,7 @@ def window_sums(term: Term, x: np.ndarray, ends: np.ndarray, window: int) -> np.
     return np.asarray(running[ends + 1] - running[ends + 1 - window + term.of_differences])
 
 
-class Features(Stage):
+class Features(HostGains, Stage):
     """Features of sliding windows, kind by kind, each scaled by a gain that is fitted on training data."""
 
     window: Duration = "300 ms"  # type: ignore[assignment]
@@ -147,9 +147,6 @@ class Features(Stage):
             readout(clk, rst, turn, kept, self._kinds, ready, feature, x.range, window, self._newton),
             [scaler(clk, rst, RegisterBus(pins), ready, feature, turn, self.gains)] if self.gains else [],
         )
-
-    def registers(self) -> list[Register]:
-        return self.gains.registers() if self.gains else []
 
     @property
     def _window_cycles(self) -> int:

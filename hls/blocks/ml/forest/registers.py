@@ -1,5 +1,6 @@
 """The registers of the stage `forest`. docs/forest.md says how to use them."""
 
+import dataclasses
 from typing import Any
 
 from myhdl import always, always_comb, always_seq, block, concat
@@ -21,8 +22,10 @@ IS_BUSY, HAS_RESULT, IS_ASKING, HAS_REFUSED = 1, 2, 4, 8
 
 
 def register_map(layout: Layout) -> list[Register]:
+    """With what each holds after a reset. The last results are kept through one."""
     vector = layout.features * layout.value_bytes
-    return [
+    values = {STATUS: 0, COUNT: 0, LOADING: 0, **_sizes(layout)}
+    registers = [
         Register("status", STATUS, 1, "r", "1: busy; 2: has a result; 4: a query is open; 8: refused a byte"),
         Register("count", COUNT, 1, "r", "Vectors taken from the stream, modulo 256"),
         Register("predicted", PREDICTED, 2, "r", "The class of the stream's last vector"),
@@ -46,6 +49,18 @@ def register_map(layout: Layout) -> list[Register]:
         Register("last_features", LAST_FEATURES, vector, "r", "The stream's last vector"),
         Register("query", QUERY, vector, "w", "The host's own vector"),
     ]
+    return [
+        dataclasses.replace(each, value=values.get(each.address), stores=int(each.address == LOADING))
+        for each in registers
+    ]
+
+
+def _sizes(layout: Layout) -> dict[int, int]:
+    return {
+        **{TREES: layout.trees, CLASSES: layout.classes, FEATURES: layout.features, DEPTH: layout.depth},
+        **{ADDRESS_BITS: layout.address_bits, FEATURE_BITS: layout.value.bits},
+        **{SIGNED: int(layout.value.signed), SHARE_BITS: layout.share_bits or 0},
+    }
 
 
 class Host:
@@ -123,9 +138,7 @@ def forest_registers(
     values = {
         **{STATUS: status, COUNT: host.count, PREDICTED: out.predicted, TIE: out.tie},
         **{QUERY_TIE: host.tie, QUERY_PREDICTED: host.predicted, LOADING: host.loading},
-        **{TREES: layout.trees, CLASSES: classes, FEATURES: features, DEPTH: layout.depth},
-        **{ADDRESS_BITS: layout.address_bits, FEATURE_BITS: layout.value.bits},
-        **{SIGNED: int(layout.value.signed), SHARE_BITS: layout.share_bits or 0},
+        **_sizes(layout),
     }
     readable = tuple(
         (register.address + n, values[register.address], 8 * n)

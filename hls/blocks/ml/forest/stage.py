@@ -1,5 +1,6 @@
 """The stage `forest`."""
 
+import copy
 import os
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -13,16 +14,18 @@ from hls.blocks.ml.forest.file import load_trees, save_trees
 from hls.blocks.ml.forest.fitted import train
 from hls.blocks.ml.forest.layout import Layout
 from hls.blocks.ml.forest.registers import PAGE, register_map
+from hls.blocks.ml.forest.session import forest_session, table_upload
 from hls.blocks.ml.forest.trees import MAX_FEATURE_BITS, Trees
 from hls.lang.beats import NO_LABEL, Beats
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import FieldType, Payload
-from hls.lang.registers import Register, RegisterBus
+from hls.lang.registers import Access, Register, RegisterBus
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.support.errors import HlsError
 
 DEFAULT_NODES = 1023
+LONGEST_UPLOAD = 2048  # bytes of tables that a test bench loads through the window
 
 
 class Forest(Stage):
@@ -124,6 +127,18 @@ class Forest(Stage):
 
     def registers(self) -> list[Register]:
         return register_map(self.layout)
+
+    def retuned(self) -> "Forest | None":
+        """With each leaf voting for the next class."""
+        other, names = copy.copy(self), self.fitted.classes
+        other._fitted, other.save = self.fitted.in_order([names[-1], *names[:-1]]), None
+        return other if self.trees * self.layout.words * self.layout.word_bytes <= LONGEST_UPLOAD else None
+
+    def setup(self) -> list[Access]:
+        return table_upload(self.fitted, self.layout)
+
+    def session(self, given: Beats, result: Beats) -> list[Access]:
+        return forest_session(given, result, self.layout, self._vector_cycles)
 
     def notes(self, beats: Beats) -> list[str]:
         notes = []

@@ -1,0 +1,54 @@
+"""What a host does with the registers of the stage `forest`, for the test benches."""
+
+import dataclasses
+
+import numpy as np
+
+from hls.blocks.ml.forest import registers
+from hls.blocks.ml.forest.layout import Layout
+from hls.blocks.ml.forest.trees import Trees
+from hls.blocks.words import packed
+from hls.lang.beats import Beats
+from hls.lang.numbers import UInt
+from hls.lang.registers import Access
+
+
+def table_upload(trees: Trees, layout: Layout) -> list[Access]:
+    at = {register.name: register for register in registers.register_map(layout)}
+    words = [word for table in layout.encode(trees) for word in table]
+    data = b"".join(word.to_bytes(layout.word_bytes, "little") for word in words)
+    parts = [data[n : n + registers.WINDOW_BYTES] for n in range(0, len(data), registers.WINDOW_BYTES)]
+    writes = [Access("window", registers.WINDOW, len(p), int.from_bytes(p, "little"), True) for p in parts]
+    return [at["loading"].write(1), *writes, at["loading"].write(0)]
+
+
+def forest_session(given: Beats, result: Beats, layout: Layout, vector_cycles: int) -> list[Access]:
+    """Reads the stream's last result, asks about another vector, and has a byte refused."""
+    at = {register.name: register for register in registers.register_map(layout)}
+    feature = UInt[8 * layout.value_bytes]
+    last = [
+        at["status"].read(registers.HAS_RESULT),
+        at["count"].read(len(given) % 256),
+        at["predicted"].read(int(result["predicted"][-1])),
+        at["tie"].read(int(result["tie"][-1])),
+        at["scores"].read(packed(result["scores"][-1], UInt[8 * registers.SCORE_BYTES])),
+        at["last_features"].read(packed(given["x"][-1], feature)),
+    ]
+    queries = []
+    for row in sorted({np.argmax(result["predicted"] != result["predicted"][-1]), np.argmax(result["tie"])}):
+        queries += [
+            at["query"].write(packed(given["x"][row], feature)),
+            at["classify"].write(1),
+            at["status"].read(registers.HAS_RESULT | registers.IS_ASKING | registers.IS_BUSY),
+            dataclasses.replace(
+                at["query_predicted"].read(int(result["predicted"][row])), delay=vector_cycles
+            ),
+            at["query_tie"].read(int(result["tie"][row])),
+        ]
+    refusal = [
+        Access("window", registers.WINDOW, 1, 0xFF, writes=True),
+        at["status"].read(registers.HAS_RESULT | registers.HAS_REFUSED),
+        at["loading"].write(1),
+        at["loading"].write(0),
+    ]
+    return [*last, *queries, *refusal, *last]
