@@ -12,7 +12,7 @@ from hls.design import traffic as pacing
 from hls.design.register_checks import stages_with_registers
 from hls.design.rules import Rule
 from hls.design.script import script_for
-from hls.design.steps import NEVER, Observed
+from hls.design.steps import NEVER, Observed, Script
 from hls.design.traffic import Traffic
 from hls.lang.beats import Beats
 from hls.lang.packing import pack
@@ -56,11 +56,12 @@ def stream_bench(
     probed: bool = False,
     waves: bool = False,
     observed: Observed | None = None,
+    script: Script | None = None,
 ) -> dict[str, str]:
     """A bench that checks itself. Or, `probed`, one that logs every link to trace.txt."""
     assert hdl.wiring is not None
     design, bench, suffix = hdl.wiring.design, f"tb_{hdl.top}", SUFFIXES[hdl.language]
-    script = script_for(design, expected, traffic, observed)
+    script = script or script_for(design, expected, traffic, observed)
     in_view = range(len(expected)) if probed else (0, -1)
     retuned = script.retuned[-1].take(slice(script.retuned_outputs))
     rows = pack(design.links[-1], retuned)[:, ::-1]

@@ -23,10 +23,11 @@ if TYPE_CHECKING:
     "--engine",
     type=click.Choice(list(dict.fromkeys(["auto", *ENGINE_NAMES]))),
     default="auto",
-    help="auto, the default, takes myhdl for a short run and verilator for a long one.",
+    help="auto, the default, takes netlist for a short run and verilator for a long one.",
 )
 @options.data_option
 @options.set_option
+@click.option("--stalls", is_flag=True, help="Pause the input and hold up the output, in several ways.")
 @click.option("--output", type=Path, metavar="F.csv", help="Write the design's outputs.")
 @click.option("--vcd", type=Path, metavar="F.vcd", help="Write waves.")
 @click.option(
@@ -38,6 +39,7 @@ def sim(
     engine: str,
     data: str | None,
     settings: tuple[str, ...],
+    stalls: bool,
     output: Path | None,
     vcd: Path | None,
     report: Path | None,
@@ -47,8 +49,13 @@ def sim(
     from hls.data.beats_csv import write_beats
     from hls.design.design import StreamDesign
     from hls.design.load import load_design
+    from hls.design.traffic import STALLING, STEADY
     from hls.sim.run import simulate
 
+    if stalls and engine == "model":
+        raise HlsError(
+            "the model has no clock, so it cannot stall", hint="Use --stalls with a hardware engine."
+        )
     wanted = {"--output": output, "--vcd": vcd, "--report": report}
     for (first, one), (second, other) in itertools.combinations(wanted.items(), 2):
         if one and other and one.resolve() == other.resolve():
@@ -59,10 +66,10 @@ def sim(
             hint = f"To compare its Python with its Verilog and VHDL, run: hlsflow verify {spec}"
             raise HlsError(f"'{design.name}' is a bare MyHDL block, with no model to run against", hint=hint)
         table, waves, page = (files.enter_context(drafted(p)) if p else None for p in wanted.values())
-        result = simulate(design, engine, waves)
+        result = simulate(design, engine, waves, STALLING if stalls else STEADY)
         if table:
             write_beats(table, result.output, design.links[-1])
-        missed, unchecked = _judge(design, result)
+        missed, unchecked = _judge(design, result, stalls)
         notes = [*design.notes, *unchecked, *_faults(result)]
         if page:
             from hls.cli.html.page import report_page
@@ -83,11 +90,16 @@ def sim(
         raise RunFailed("; ".join(missed))
 
 
-def _judge(design: "StreamDesign", result: "Result") -> tuple[list[str], list[str]]:
-    """The expectations that were missed, and notes on those that a model cannot settle."""
+def _judge(design: "StreamDesign", result: "Result", stalls: bool) -> tuple[list[str], list[str]]:
+    """The expectations that were missed, and notes on those that this run cannot settle."""
     from hls.data.metrics import SHARES
-    from hls.design.expect import missed
+    from hls.design.expect import counts_cycles, missed
 
+    if stalls:
+        untimed = {key: bound for key, bound in design.expect.items() if not counts_cycles(key)}
+        return missed(untimed, result.metrics), [
+            "the cycles include the stalls, so no bound on them is checked"
+        ]
     if result.cycles is not None:
         return missed(design.expect, {**result.metrics, "cycles": result.cycles}), []
     known = {key: bound for key, bound in design.expect.items() if key in SHARES or key in result.metrics}

@@ -6,4 +6,4 @@ from hls.sim.logged_run import run_logged
 
 
 def run(job: Job) -> Trace:
-    return run_logged(job, convert_design(job.design, "vhdl"))
+    return run_logged(job, job.once("vhdl", lambda: convert_design(job.design, "vhdl")))

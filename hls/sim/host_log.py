@@ -65,7 +65,7 @@ def judge(job: Job, log: HostLog) -> Trace:
     """The run of the whole input, for `compare`, with whatever went wrong outside it as its fault."""
     steps = job.script.steps
     resets = [step for step in steps if isinstance(step, Reset)][: len(log.resets)]
-    drain = next(n for n, step in enumerate(steps) if isinstance(step, Drain))
+    drain = next((n for n, step in enumerate(steps) if isinstance(step, Drain)), len(steps))
     whole = sum(isinstance(step, Reset) for step in steps[:drain]) - 1
     readings, wrong_register = _readings(job, log)
     shown = min(whole, max(0, len(resets) - 1))

@@ -1,14 +1,17 @@
 """What an engine is given, and what it gives back."""
 
+import dataclasses
 import functools
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from hls.design.design import StreamDesign
 from hls.design.script import script_for
-from hls.design.steps import Observed, Script
+from hls.design.steps import Observed, Script, Step
 from hls.design.traffic import STEADY, Traffic
 from hls.lang.beats import Beats
 from hls.lang.packing import from_words
@@ -24,10 +27,21 @@ class Job:
     traffic: Traffic = STEADY
     vcd: Path | None = None
     observed: Observed | None = None  # of another engine's run of this job, to which this one is held
+    steps: list[Step] | None = None  # in place of those that the traffic calls for
+    compiled: dict[Any, Any] = field(default_factory=dict)  # shared by the copies that `replace` makes
 
     @functools.cached_property
     def script(self) -> Script:
-        return script_for(self.design, self.expected, self.traffic, self.observed)
+        script = script_for(self.design, self.expected, self.traffic, self.observed)
+        return script if self.steps is None else dataclasses.replace(script, steps=self.steps)
+
+    def once(self, name: str, build: Callable[[], Any]) -> Any:
+        """What an engine makes of the design, kept for further runs of it."""
+        design, made = self.compiled.get(name, (None, None))
+        if design is not self.design:
+            made = build()
+            self.compiled[name] = self.design, made
+        return made
 
     @property
     def patience(self) -> int:

@@ -13,9 +13,7 @@ from hls.support.progress import progress
 def run_logged(job: Job, hdl: Hdl) -> Trace:
     hdl_simulators.require(hdl.language)
     hdl = hdl.with_probes()
-    files = stream_bench(
-        hdl, job.expected, job.traffic, probed=True, waves=bool(job.vcd), observed=job.observed
-    )
+    files = stream_bench(hdl, job.expected, job.traffic, probed=True, waves=bool(job.vcd), script=job.script)
     with hdl_simulators.bench_folder(hdl, files) as bench:
         with progress(f"Simulating in {hdl_simulators.SIMULATORS[hdl.language]}") as show:
             run = bench.run(

@@ -22,7 +22,9 @@ class NoNetlist(HlsError):
 
 def run(job: Job) -> Trace:
     with progress("Simulating the netlist") as show:
-        return Netlist(job.design, waves=bool(job.vcd)).run(job, show)
+        if job.vcd:
+            return Netlist(job.design, waves=True).run(job, show)
+        return job.once("netlist", lambda: Netlist(job.design)).run(job, show)
 
 
 class Netlist:

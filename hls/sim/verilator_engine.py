@@ -22,9 +22,9 @@ from hls.support.progress import progress
 
 def run(job: Job) -> Trace:
     tools.require("verilator")
-    hdl = convert_design(job.design, "verilog").with_probes()
-    host = render("harness.cpp", **host_values(hdl, probed=True), waves=bool(job.vcd))
-    simulator = build_simulator(hdl.files, hdl.top, host, waves=bool(job.vcd))
+    if job.vcd:  # a build without waves will not do, while one with them serves any later run
+        job.compiled.pop("verilator", None)
+    simulator = job.once("verilator", lambda: _build(job))
     stimulus = job.expected[0]
     with tempfile.TemporaryDirectory(prefix="hlsflow-") as name, progress("Simulating in Verilator") as show:
         folder = Path(name)
@@ -39,6 +39,12 @@ def run(job: Job) -> Trace:
         if job.vcd:
             shutil.move(folder / "waves.vcd", job.vcd)
     return judge(job, log)
+
+
+def _build(job: Job) -> Path:
+    hdl = convert_design(job.design, "verilog").with_probes()
+    host = render("harness.cpp", **host_values(hdl, probed=True), waves=bool(job.vcd))
+    return build_simulator(hdl.files, hdl.top, host, waves=bool(job.vcd))
 
 
 def _rows(job: Job) -> Iterator[tuple[str | int, ...]]:
