@@ -12,11 +12,11 @@ import numpy as np
 from hls.backend import estimate as estimator
 from hls.backend.estimate import Estimate
 from hls.backend.output import plan_folder
-from hls.backend.project import make_project
 from hls.data.given_inputs import given_beats, in_real_units
 from hls.design.design import Design, StreamDesign
 from hls.design.load import load_design, load_object
 from hls.sim import run
+from hls.sim.self_test import tested_project
 from hls.support.errors import HlsError
 from hls.support.files import write_all
 
@@ -75,7 +75,7 @@ def convert(design: Any, target: str = "verilog", out: str | os.PathLike = "gene
     if target not in TARGETS:
         raise HlsError(f"there is no target '{target}'", hint=f"Choose from: {', '.join(TARGETS)}.")
     design = _loaded(design)
-    folder, files = Path(out) / design.name, make_project(design, target).files
+    folder, files = Path(out) / design.name, tested_project(design, target).files
     write_all(plan_folder(folder, target, files))
     return [folder / name for name in files]
 

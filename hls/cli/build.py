@@ -41,10 +41,10 @@ def build(
 ) -> None:
     """Convert DESIGN, run its script in the vendor's tool, and print resources and timing."""
     from hls.backend.output import plan_folder
-    from hls.backend.project import make_project
     from hls.backend.vendor_run import run_build
     from hls.cli.report import show_report
     from hls.design.load import load_design
+    from hls.sim.self_test import tested_project
 
     if board is not None and core:
         raise click.UsageError("--board and --core exclude each other")
@@ -53,7 +53,7 @@ def build(
         program = TOOLS[tool].require()
         folder = out / design.name
         target = target or _converted_last(folder / tool / "build.tcl")
-        project = make_project(design, target)
+        project = tested_project(design, target)
     chosen = _choose([build for build in project.builds if build.tool == tool], board, core)
     write_all(plan_folder(folder, target, project.files))
 

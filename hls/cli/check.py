@@ -1,6 +1,7 @@
 """`hlsflow check`."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
 import click
@@ -14,27 +15,31 @@ from hls.cli import options
 @options.set_option
 @options.json_option
 def check(spec: str, data: str | None, settings: tuple[str, ...], as_json: bool) -> None:
-    """Validate DESIGN, and say whether it converts. Writes nothing."""
+    """Validate DESIGN, say whether it converts, and test its kernels' circuits. Writes nothing."""
     from hls.backend.hdl import convert_design
     from hls.design.design import StreamDesign
     from hls.design.load import load_design
+    from hls.sim.self_test import notes_on, self_test
 
     with options.prints_to_stderr():
         design = load_design(spec, settings, data)
         both = [convert_design(design, "vhdl"), convert_design(design, "verilog")]
+        tested = self_test(design)
     notes = list(dict.fromkeys(note for hdl in both for note in hdl.notes))
     overflows = list(dict.fromkeys(line for hdl in both for line in hdl.overflows))
     rows, facts = [], {}
     if isinstance(design, StreamDesign):
-        notes = [*design.notes, *notes]
+        notes = [*design.notes, *notes, *notes_on(tested)]
         rows += [("data", design.data), ("input", str(design.links[0]))]
         for stage in design.stages:
             facts[stage.name] = stage.facts()
             rows += [(f"> {stage.name}", str(stage.output)), *_fact_rows(facts[stage.name])]
+            rows += [("  self-test", str(tested[stage.name]))] if stage.name in tested else []
     ports = [{"name": port.name, "output": port.output, "bits": port.bits} for port in both[0].ports]
 
     if as_json:
-        result = {"name": design.name, "top": both[0].top, "ports": ports}
+        result: dict[str, Any] = {"name": design.name, "top": both[0].top, "ports": ports}
+        result["self_test"] = {name: asdict(each) for name, each in tested.items()}
         options.print_json({**result, "notes": notes, "overflows": overflows, "stages": facts})
         return
     for label, output in (("in ports", False), ("out ports", True)):

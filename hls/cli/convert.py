@@ -24,6 +24,7 @@ def convert(
 ) -> None:
     """Write each DESIGN's HDL, test bench and vendor scripts to DIR/NAME.
 
+    Each kernel's circuit is first tested against its Python.
     With no DESIGN: those in ./designs, or else the bundled ones.
     """
     from hls.backend.output import plan_folder
@@ -54,9 +55,9 @@ def convert(
 
 
 def _project(spec: str, target: str, settings: tuple[str, ...], data: str | None) -> dict[str, Any]:
-    from hls.backend.project import make_project
     from hls.design.load import load_design
+    from hls.sim.self_test import tested_project
 
     design = load_design(spec, settings, data)
-    project = make_project(design, target)
+    project = tested_project(design, target)
     return {"name": design.name, "top": project.hdl.top, "files": project.files, "notes": project.hdl.notes}

@@ -1,0 +1,31 @@
+"""The compiler tests its own work: each kernel's circuit runs against its Python before it is written."""
+
+from hls.backend.project import Project, make_project
+from hls.compiler.kernel_stage import KernelStage
+from hls.design.design import Design, StreamDesign
+from hls.sim.self_test.kernel import KernelTest, Tested
+from hls.support.progress import progress
+
+
+def self_test(design: Design) -> dict[str, Tested]:
+    """What was tried, by stage. Raises RunFailed on a difference."""
+    if not isinstance(design, StreamDesign):
+        return {}
+    tested = {}
+    with progress("Testing the kernels' circuits") as show:
+        for stage in design.stages:
+            if isinstance(stage, KernelStage):
+                show(stage.name)
+                tested[stage.name] = KernelTest(stage, design.clock_hz).run()
+    return tested
+
+
+def notes_on(tested: dict[str, Tested]) -> list[str]:
+    return [f"{name}: {each.shortfall}" for name, each in tested.items() if each.shortfall]
+
+
+def tested_project(design: Design, target: str) -> Project:
+    notes = notes_on(self_test(design))
+    project = make_project(design, target)
+    project.hdl.notes.extend(notes)
+    return project

@@ -1,0 +1,127 @@
+"""One kernel's circuit against its Python: as the netlist, and as the MyHDL that is converted."""
+
+import copy
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hls.compiler.kernel_stage import KernelStage
+from hls.design.design import StreamDesign
+from hls.design.reference import run_model
+from hls.design.traffic import Traffic
+from hls.lang.beats import Beats
+from hls.sim import myhdl_engine
+from hls.sim.compare import compare
+from hls.sim.job import Job, Trace
+from hls.sim.netlist_engine import Netlist
+from hls.sim.self_test.effort import operations_per_cycle
+from hls.sim.self_test.inputs import inputs_for
+from hls.sim.self_test.smallest import described, smallest_failing
+from hls.support.errors import HlsError, RunFailed
+
+# In operations of the IR. The netlist does some 30 million a second, and MyHDL 50 times fewer.
+USUAL_NETLIST, MOST_NETLIST = 10_000_000, 300_000_000
+USUAL_MYHDL, MOST_MYHDL = 300_000, 5_000_000
+GROWTH = 8  # from one batch of inputs to the next
+FEW = 16  # inputs, below which the user is told
+BUMPY = Traffic(gaps=64, stalls=96)
+WITH_RESET = dataclasses.replace(BUMPY, reset_at=23)
+
+Engine = Callable[[Job], Trace]
+
+
+@dataclass(frozen=True)
+class Tested:
+    """The numbers of inputs on which each form of the circuit agreed with the Python."""
+
+    netlist: int
+    myhdl: int
+
+    def __str__(self) -> str:
+        return f"agrees with its Python on {self.netlist:,} inputs, and as MyHDL on {self.myhdl:,}"
+
+    @property
+    def shortfall(self) -> str | None:
+        if self.netlist >= FEW and self.myhdl:
+            return None
+        return (
+            f"it runs too long for a full self-test: its circuit met {self.netlist} of the inputs, and the "
+            f"MyHDL written from it {self.myhdl}. `hlsflow verify` tries more."
+        )
+
+
+class KernelTest:
+    def __init__(self, stage: KernelStage, clock_hz: float) -> None:
+        module = stage.module(stage.name)
+        self.inputs, self.cost = inputs_for(stage.source, module), operations_per_cycle(module)
+        # Copies share the circuit. They keep what these inputs teach about its loops out of the benches.
+        self.stage, self.sieve = copy.copy(stage), copy.copy(stage)
+        self.design = StreamDesign(
+            name=stage.name, clock_hz=clock_hz, stages=[self.stage], stimulus=self.inputs
+        )
+        self.cycles = 0  # of the last run
+
+    def run(self) -> Tested:
+        netlist, passed, work = Netlist(self.design).run, list[int](), 0
+        start, size = 0, 1
+        while size and start < len(self.inputs):
+            rows = np.arange(start, min(start + size, len(self.inputs)))
+            start += size
+            if not len(rows := rows[self.sieve.suits(self.inputs.take(rows))]):
+                size = min(2 * size, GROWTH)
+                continue
+            if not passed:
+                rows, size = rows[:1], 1
+                if self._most_work(rows) > MOST_NETLIST:
+                    break
+            self._require_agreement(netlist, "circuit", rows, WITH_RESET if len(rows) > GROWTH else BUMPY)
+            passed += rows.tolist()
+            work += self.cycles * self.cost
+            each = self.cycles * self.cost // len(rows)
+            enough = max(USUAL_NETLIST - work, min((FEW - len(passed)) * each, MOST_NETLIST // 4 - work), 0)
+            size = min(GROWTH * size, enough // each)
+        return Tested(len(passed), self._run_as_myhdl(passed, work))
+
+    def _most_work(self, rows: np.ndarray) -> int:
+        probe, beats = copy.copy(self.stage), self.inputs.take(rows)
+        probe.suits(beats)  # it notes how often its loops go round
+        return probe.quiet_cycles(beats) * self.cost
+
+    def _run_as_myhdl(self, passed: list[int], work: int) -> int:
+        """The netlist has not been through the emitter, and this has."""
+        if not passed:
+            return 0
+        each = work // len(passed)
+        count = min(len(passed), max(USUAL_MYHDL // each, min(GROWTH, MOST_MYHDL // each)))
+        if count:
+            rows = np.array(passed)[np.linspace(len(passed) - 1, 0, count, dtype=np.int64)[::-1]]
+            self._require_agreement(myhdl_engine.run, "MyHDL that was written", rows, BUMPY)
+        return count
+
+    def _require_agreement(self, engine: Engine, form: str, rows: np.ndarray, traffic: Traffic) -> None:
+        def difference(beats: Beats) -> str | None:
+            try:
+                job = Job(self.design, [beats, run_model(self.stage, beats)], traffic)
+                trace = engine(job)
+            except HlsError as error:  # such as a result outside the range that the compiler found
+                return error.message
+            self.cycles = trace.cycles
+            return compare(job, trace)[1]
+
+        def fails(beats: Beats) -> bool:
+            return bool(self.sieve.suits(beats).all() and difference(beats))
+
+        if not (found := difference(beats := self.inputs.take(rows))):
+            return
+        smallest = smallest_failing(self.stage.source, beats, fails)
+        lines = [
+            (difference(smallest) or found).replace("in the model", "in Python"),
+            "The smallest input that was found, from a reset on:",
+            *(f"  {line}" for line in described(self.stage.source, smallest)),
+            "This is a fault in hlsflow, not in your design. Nothing was written.",
+            "Please report it with this kernel. Writing the lines at fault another way may avoid it.",
+        ]
+        message = f"the {form} for stage '{self.stage.name}' does not do what its Python does"
+        raise RunFailed(message, self.stage.kernel.place, "\n".join(lines))

@@ -1,0 +1,52 @@
+"""The fewest beats, with the values nearest zero, that still show a difference."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from hls.lang.beats import Beats
+from hls.lang.payload import Payload
+from hls.sim.shrink import Budget, fewest, nearest_zero
+
+SECONDS = 4
+SHOWN_BEATS = 12
+
+
+class _Deadline(Budget):
+    def __init__(self, seconds: float) -> None:
+        self._end = time.monotonic() + seconds
+
+    def spend(self) -> bool:
+        return time.monotonic() < self._end
+
+
+def smallest_failing(payload: Payload, beats: Beats, fails: Callable[[Beats], bool]) -> Beats:
+    budget = _Deadline(SECONDS)
+    rows = fewest(list(range(len(beats))), lambda rows: fails(beats.take(np.array(rows))), budget)
+    few = beats.take(np.array(rows))  # a copy, which is changed in place from here on
+    if few.last.any() and budget.spend() and fails(unclosed := few.with_last(np.zeros(len(few)))):
+        few = unclosed
+
+    def fails_with(values: np.ndarray, at: tuple[int, ...], value: int) -> bool:
+        values[at] = value
+        return fails(few)
+
+    for values in (few[field.name] for field in payload):
+        for at in np.ndindex(values.shape):
+            values[at] = nearest_zero(int(values[at]), 0, partial(fails_with, values, at), budget)
+    return few
+
+
+def described(payload: Payload, beats: Beats) -> list[str]:
+    """A line for each beat, with fixed-point fields in real units."""
+    lines = []
+    for row in range(min(len(beats), SHOWN_BEATS)):
+        parts = []
+        for field in payload:
+            values = np.asarray(beats[field.name][row])
+            real = values / 2**field.fraction if field.fraction else values
+            parts.append(f"{field.name}={np.asarray(real).tolist()}")
+        lines.append(", ".join(parts + ["last=1"] * bool(beats.last[row])))
+    return lines + [f"and {len(beats) - SHOWN_BEATS:,} more beats"] * (len(beats) > SHOWN_BEATS)
