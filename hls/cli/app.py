@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 import click
 
 from hls.support.errors import HlsError
+from hls.support.termination import Terminated, handling_sigterm
 
 # Each name is a module of this package, whose click command has that name.
 COMMANDS = {
@@ -24,14 +25,6 @@ COMMANDS = {
     "doctor": "Show which outside tools were found.",
 }
 _BAD_PATH = (FileNotFoundError, FileExistsError, IsADirectoryError, NotADirectoryError, PermissionError)
-
-
-class Terminated(BaseException):
-    """SIGTERM unwinds as Ctrl-C does, so that simulators stop and drafts are removed."""
-
-
-def _terminate(*_: object) -> NoReturn:
-    raise Terminated
 
 
 def _stop(message: str, status: int) -> NoReturn:
@@ -54,9 +47,9 @@ class App(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
-        previous = signal.signal(signal.SIGTERM, _terminate)
         try:
-            return super().invoke(ctx)
+            with handling_sigterm():
+                return super().invoke(ctx)
         except HlsError as error:
             _stop(f"error: {error}", error.status)
         except BrokenPipeError:
@@ -70,8 +63,6 @@ class App(click.Group):
             _stop("interrupted", 128 + signal.SIGINT)
         except Terminated:
             _stop("terminated", 128 + signal.SIGTERM)
-        finally:
-            signal.signal(signal.SIGTERM, previous)
 
 
 @click.group("hlsflow", cls=App, context_settings={"help_option_names": ["-h", "--help"]})

@@ -14,7 +14,7 @@ from hls.design.design import BlockDesign, Design, StreamDesign
 from hls.design.entries import read_entries
 from hls.design.expect import check_expect
 from hls.design.peripherals import create_peripherals
-from hls.design.schema import VERSION, DesignFile, name_from
+from hls.design.schema import MOST_STAGES, VERSION, DesignFile, name_from
 from hls.design.settings import apply_setting, apply_verify
 from hls.design.spelling import respell_keys
 from hls.design.targets import Board, Part, find_board, find_part, named_at, slowest_family
@@ -22,6 +22,7 @@ from hls.design.user_code import import_object, names_python
 from hls.lang.kernel import Kernel
 from hls.lang.stage import Context, Stage
 from hls.support.errors import HlsError, Place, did_you_mean
+from hls.support.termination import ending_at_once
 from hls.support.yaml_file import Document, Keys, read_yaml
 
 
@@ -84,6 +85,7 @@ def find_design_file(spec: str) -> Path:
     return known[spec]
 
 
+@ending_at_once()
 def _from_python(spec: str, settings: Sequence[str], data: str | None) -> Design:
     """The one place that decides what kind of design a Python object is."""
     module, thing = import_object(spec, Path())
@@ -122,6 +124,7 @@ def _targets(
         return tuple(boards.values()), None if top.part is None else find_part(top.part, folders["part"])
 
 
+@ending_at_once()
 def _stream_design(
     document: Document,
     folder: Path,
@@ -135,6 +138,10 @@ def _stream_design(
     entries = read_entries(document)
     if not entries:
         raise HlsError("a design needs at least one entry under 'stages'", document.place("stages"))
+    if len(entries) > MOST_STAGES:
+        message = f"a design has at most {MOST_STAGES} stages, and this one has {len(entries):,}"
+        hint = "Join some in one kernel, which may call others, or split the design in two."
+        raise HlsError(message, document.place(*entries[MOST_STAGES].keys), hint)
     stages = [create_stage(entry, document, folder, (given or {}).get(entry.block)) for entry in entries]
     check_expect(top.expect, stages, document)
 

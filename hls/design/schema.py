@@ -17,6 +17,7 @@ from hls.data.signal import SignalOptions
 from hls.lang.units import Frequency
 
 VERSION = 1
+MOST_STAGES = 256
 _NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*")
 _MAX_NAME = 64
 

@@ -9,11 +9,13 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from hls.support.errors import HlsError
+from hls.support.termination import cleaning_up
 from hls.support.text import is_input
 
 Changes = Mapping[Path, str | None]  # None deletes the file
 
 
+@cleaning_up()
 def write_all(changes: Changes) -> None:
     """Makes every change. After a full disk or an interrupt, it has made none."""
     stamp = uuid.uuid4().hex[:8]
@@ -49,7 +51,7 @@ def drafted(path: Path) -> Iterator[Path]:
         yield path
         return
     path = path.resolve()
-    with ExitStack() as undo:
+    with cleaning_up(), ExitStack() as undo:
         _make_folder(path.parent, undo)
         try:
             scratch = tempfile.TemporaryDirectory(prefix=".hlsflow-", dir=path.parent)

@@ -17,9 +17,11 @@ from myhdl.conversion._toVHDL import _ToVHDLConvertor
 
 from hls.compiler.emit.lines import DROP, FROM, INLINE
 from hls.compiler.emit.module_source import ModuleSource
+from hls.compiler.python_versions import supply_removed_names
 from hls.compiler.quick_elaboration import GENERATED, speed_up_elaboration
 from hls.compiler.recursion import deep_recursion
 from hls.support.cache import digest
+from hls.support.termination import cleaning_up
 
 COMMENT = {"verilog": "//", "vhdl": "--"}
 BATCH = 16  # MyHDL takes time in proportion to processes times signals, so it gets a few at once
@@ -60,11 +62,13 @@ def _without_declarations(base: type) -> Any:
 @deep_recursion()
 def convert_processes(source: ModuleSource, language: str) -> str:
     speed_up_elaboration()
+    supply_removed_names()
     writers = source.writers
     batches = (writers[start : start + BATCH] for start in range(0, len(writers), BATCH))
     return "\n".join(_convert(source.text_for_converter(batch), source.name, language) for batch in batches)
 
 
+@cleaning_up()
 def _convert(python: str, name: str, language: str) -> str:
     signals, blocks, memories = (
         len(_simulator._signals),

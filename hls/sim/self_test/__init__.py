@@ -1,6 +1,6 @@
 """The compiler tests its own work: each kernel's circuit runs against its Python before it is written."""
 
-from hls.backend.project import Project, make_project
+from hls.backend import project
 from hls.compiler.kernel_stage import KernelStage
 from hls.design.design import Design, StreamDesign
 from hls.sim.self_test.kernel import KernelTest, Tested
@@ -24,8 +24,8 @@ def notes_on(tested: dict[str, Tested]) -> list[str]:
     return [f"{name}: {each.shortfall}" for name, each in tested.items() if each.shortfall]
 
 
-def tested_project(design: Design, target: str) -> Project:
+def tested_project(design: Design, target: str) -> project.Project:
     notes = notes_on(self_test(design))
-    project = make_project(design, target)
-    project.hdl.notes.extend(notes)
-    return project
+    made = project.make_project(design, target)
+    made.hdl.notes.extend(notes)
+    return made

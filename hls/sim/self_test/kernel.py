@@ -23,7 +23,7 @@ from hls.support.errors import HlsError, RunFailed
 
 # In operations of the IR. The netlist does some 30 million a second, and MyHDL 50 times fewer.
 USUAL_NETLIST, MOST_NETLIST = 10_000_000, 300_000_000
-USUAL_MYHDL, MOST_MYHDL = 300_000, 5_000_000
+USUAL_MYHDL, MOST_MYHDL = 150_000, 5_000_000
 GROWTH = 8  # from one batch of inputs to the next
 FEW = 16  # inputs, below which the user is told
 BUMPY = Traffic(gaps=64, stalls=96)
