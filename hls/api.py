@@ -15,6 +15,7 @@ from hls.backend.output import plan_folder
 from hls.data.given_inputs import given_beats, in_real_units
 from hls.design.design import Design, StreamDesign
 from hls.design.load import load_design, load_object
+from hls.design.traffic import STALLING, STEADY
 from hls.sim import run
 from hls.sim.self_test import tested_project
 from hls.support.errors import HlsError
@@ -56,7 +57,9 @@ def _loaded(design: Any) -> Design:
     return design if isinstance(design, Design) else load(design)
 
 
-def simulate(design: Any, inputs: Mapping[str, Any] | None = None, engine: str = "auto") -> Simulation:
+def simulate(
+    design: Any, inputs: Mapping[str, Any] | None = None, engine: str = "auto", stalls: bool = False
+) -> Simulation:
     """Feeds `inputs`, an array for each field, or else the design's own data. A mismatch does not raise."""
     design = _loaded(design)
     if not isinstance(design, StreamDesign):
@@ -64,7 +67,7 @@ def simulate(design: Any, inputs: Mapping[str, Any] | None = None, engine: str =
     if inputs is not None:
         beats = given_beats(design.links[0], inputs)
         design = replace(design, stimulus=beats, data="the caller's arrays", notes=[], expect={})
-    result = run.simulate(design, engine)
+    result = run.simulate(design, engine, traffic=STALLING if stalls else STEADY)
     outputs = in_real_units(design.links[-1], result.output)
     facts = (result.engine, result.cycles, result.mismatches, result.difference, result.metrics)
     return Simulation(*facts, outputs, result.output.label, design.links[-1].classes, list(design.notes))

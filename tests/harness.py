@@ -20,6 +20,6 @@ def chain(stages, payload, beats, name="chain"):
 
 
 def run_stages(stages, payload, beats, engine="myhdl", traffic=STEADY):
-    result = simulate(chain(stages, payload, beats), engine, traffic=traffic)
+    result = simulate(chain(stages, payload, beats), engine, traffic=traffic, response=False)
     assert result.mismatches == 0, result.difference
     return result

@@ -7,7 +7,7 @@ from hls.lang.stage import Stage
 from hls.support.errors import HlsError, did_you_mean
 from hls.support.yaml_file import Document
 
-KNOWN = (*SHARES, "cycles", "latency_cycles", "cycles_per_epoch")
+KNOWN = (*SHARES, "cycles", "latency_cycles", "response_cycles", "cycles_per_epoch")
 
 
 def counts_cycles(metric: str) -> bool:

@@ -1,6 +1,7 @@
 """One run of a design: the model, then the circuit, then the comparison and the metrics."""
 
 import dataclasses
+import functools
 import importlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,7 @@ from hls.lang.packing import unpack
 from hls.sim import ENGINE_NAMES
 from hls.sim.compare import compare
 from hls.sim.job import Job, Trace
+from hls.sim.response import response_cycles
 from hls.support import tools
 from hls.support.errors import HlsError, did_you_mean
 
@@ -35,8 +37,13 @@ class Result:
 
 
 def simulate(
-    design: StreamDesign, engine: str = "auto", vcd: Path | None = None, traffic: Traffic = STEADY
+    design: StreamDesign,
+    engine: str = "auto",
+    vcd: Path | None = None,
+    traffic: Traffic = STEADY,
+    response: bool = True,
 ) -> Result:
+    """Without `response`, it leaves out `response_cycles`, and the short second run that measures it."""
     if engine not in ENGINE_NAMES:
         raise HlsError(f"there is no engine '{engine}'", hint=did_you_mean(engine, ENGINE_NAMES))
     if engine == "model" and vcd:
@@ -49,6 +56,9 @@ def simulate(
     mismatches, difference = compare(job, trace)
     output = _circuit_output(job, trace)
     metrics = {**_scores(design, links, output), **_timing(job, trace)}
+    if response and not mismatches:
+        if (cycles := response_cycles(job, trace, functools.partial(run_engine, engine))) is not None:
+            metrics["response_cycles"] = cycles
     return Result(engine, trace.cycles, mismatches, difference, output, metrics, links)
 
 

@@ -47,7 +47,11 @@ def test_json_is_alone_on_standard_output(hlsflow):
     edit("designs/peak.py", "class Peak", "print('chatter')\nclass Peak")
     result = hlsflow("sim", PEAK, "--json")
     found = json.loads(result.stdout)
-    assert (found["engine"], found["mismatches"], found["metrics"]) == ("netlist", 0, {"latency_cycles": 1})
+    assert (found["engine"], found["mismatches"], found["metrics"]) == (
+        "netlist",
+        0,
+        {"latency_cycles": 1, "response_cycles": 1},
+    )
     assert found["cycles"] > 256
     assert "chatter" in result.stderr
 
