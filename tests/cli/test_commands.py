@@ -136,7 +136,7 @@ def fill_the_disk():
     ],
 )
 def test_a_run_that_is_cut_short_leaves_nothing(hlsflow, monkeypatch, request, disturb, status, message):
-    def simulate(design, engine, vcd):
+    def simulate(design, engine, vcd, traffic):
         vcd.write_text("half")
         disturb()
 
