@@ -1,5 +1,7 @@
 """The self-checking test benches of `tb/`, which need no Python."""
 
+from collections.abc import Callable
+
 from hls.backend.hdl import SUFFIXES, Hdl
 from hls.backend.rendering import render
 from hls.backend.stream_bench import stream_bench
@@ -8,17 +10,26 @@ from hls.design.demanding import demanding_stimulus, demanding_traffic, in_packe
 from hls.design.design import BlockDesign, Design, StreamDesign
 from hls.design.excerpt import excerpt
 from hls.design.reference import run_models
+from hls.design.register_checks import declares_values, stages_with_registers
+from hls.design.steps import Observed
+from hls.design.traffic import Traffic
 from hls.lang.beats import Beats
+
+Observer = Callable[[StreamDesign, list[Beats], Traffic], Observed | None]
 
 BENCH_COUNT = 400
 BENCH_CYCLES = 200
 
 
-def bench_files(design: Design, hdl: Hdl) -> dict[str, str]:
+def bench_files(design: Design, hdl: Hdl, observe: Observer | None = None) -> dict[str, str]:
+    """`observe` runs the test in Python. It is called only if a stage declares no value for its registers."""
     if hdl.language == "myhdl":
         return {}
     if isinstance(design, StreamDesign):
-        return stream_bench(hdl, run_models(design, bench_stimulus(design)), demanding_traffic())
+        expected, traffic, observed = run_models(design, bench_stimulus(design)), demanding_traffic(), None
+        if observe and not all(map(declares_values, stages_with_registers(design))):
+            observed = observe(design, expected, traffic)
+        return stream_bench(hdl, expected, traffic, observed=observed)
     assert isinstance(design, BlockDesign)
     return vector_bench(hdl, record(design, hdl, random_steps(design, hdl, BENCH_CYCLES, seed=1)))
 
