@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hls.backend.bench import bench_files
+from hls.backend.bench import Observer, bench_files
 from hls.backend.hdl import Hdl, convert_design
 from hls.backend.vendor import Build, plan_builds
 from hls.design.design import Design
@@ -16,7 +16,7 @@ class Project:
     builds: list[Build]
 
 
-def make_project(design: Design, target: str) -> Project:
+def make_project(design: Design, target: str, observe: Observer | None = None) -> Project:
     hdl = convert_design(design, target)
     files = {f"{target}/{name}": text for name, text in hdl.files.items()}
     if target == "myhdl":
@@ -27,5 +27,5 @@ def make_project(design: Design, target: str) -> Project:
             if files.setdefault(name, text) != text:
                 hint = f"Rename the board '{build.name}', or the stage that is called like it."
                 raise HlsError(f"two different files would be called '{name}'", hint=hint)
-    files |= {f"tb/{name}": text for name, text in bench_files(design, hdl).items()}
+    files |= {f"tb/{name}": text for name, text in bench_files(design, hdl, observe).items()}
     return Project(hdl, files, builds)
