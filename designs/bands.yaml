@@ -10,4 +10,8 @@ stages:
   - ratios
   - bands
 verify:
-  moments: {size: 16}
+  - moments: {size: 16}
+  - signal: {channels: 2, classes: 4, bits: 8}
+    moments: {size: 2, fraction: 0}
+    ratios: {fraction: 3}
+    bands: {count: 4, tolerance: 1}

@@ -5,3 +5,7 @@ clock: 125 MHz
 data: random
 stages:
   - dot: {lanes: 16, bits: 8}
+verify:
+  - {}
+  - dot: {lanes: 5, bits: 3, signed: false}
+  - dot: {lanes: 1}

@@ -8,5 +8,9 @@ stages:
   - elm: {neurons: 1200, c: 1.6}
 expect: {accuracy: 0.95}
 verify:
-  data: iris
-  elm: {neurons: 7, multipliers: 2}
+  - data: iris
+    elm: {neurons: 7, multipliers: 2}
+  - data: iris
+    elm: {neurons: 5, multipliers: 1, hidden_weights: memory, weight_bits: 6}
+  - data: iris
+    elm: {neurons: 9, multipliers: 5, spread: 8}

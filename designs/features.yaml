@@ -6,5 +6,9 @@ data: synthetic
 stages:
   - features: {window: 300 ms, step: 75 ms, kinds: [mav, rms, pwr, wl]}
 verify:
-  signal: {channels: 2, classes: 2}
-  features: {window: 12 ms, step: 8 ms}
+  - signal: {channels: 2, classes: 2}
+    features: {window: 12 ms, step: 8 ms}
+  - signal: {channels: 3, classes: 2, bits: 6}
+    features: {window: 5 ms, step: 2 ms, kinds: [rms, var, mav, wl, des], bits: null}
+  - signal: {channels: 1, classes: 2}
+    features: {window: 4 ms, step: 4 ms, root: newton, bits: null}

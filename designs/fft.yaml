@@ -7,4 +7,8 @@ signal: {channels: 2, classes: 3, bits: 16}
 stages:
   - fft: {size: 256}
 verify:
-  fft: {size: 16}
+  - fft: {size: 16}
+  - signal.bits: 6
+    fft: {size: 32, growth: 1, order: bit_reversed, twiddle_bits: 8}
+  - fft: {size: 8, growth: 0}
+  - fft: {size: 2}

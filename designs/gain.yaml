@@ -5,3 +5,6 @@ clock: 125 MHz
 data: iris
 stages:
   - gain: {bits: 6}
+verify:
+  - {}
+  - gain: {bits: 3, deviations: 1}

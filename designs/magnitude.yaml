@@ -8,4 +8,7 @@ stages:
   - fft: {size: 256}
   - magnitude
 verify:
-  fft: {size: 4}
+  - fft: {size: 4}
+  - signal.bits: 6
+    fft: {size: 2}
+    magnitude: {index_bits: 4}

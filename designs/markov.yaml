@@ -9,5 +9,9 @@ stages:
   - voting
   - markov
 verify:
-  signal: {channels: 2, classes: 2, duration: 40 ms, pause: 20 ms, rest: keep}
-  features: {window: 3 ms, step: 2 ms}
+  - signal: {channels: 2, classes: 2, duration: 40 ms, pause: 20 ms, rest: keep}
+    features: {window: 3 ms, step: 2 ms}
+  - signal: {channels: 3, classes: 3, duration: 60 ms, pause: 40 ms, rest: keep}
+    features: {window: 3 ms, step: 2 ms}
+    voting: {weight_bits: 3}
+    markov: {inertia: 0.2}

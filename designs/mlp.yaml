@@ -8,4 +8,6 @@ stages:
   - mlp: {neurons: 40, multipliers: 4}
 expect: {accuracy: 0.9}
 verify:
-  mlp: {neurons: 5, multipliers: 2}
+  - mlp: {neurons: 5, multipliers: 2}
+  - mlp: {neurons: [4, 3], multipliers: 3, activation: relu, weight_bits: 5}
+  - mlp: {neurons: 3, multipliers: 1, activation: tanh}

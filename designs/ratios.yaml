@@ -9,4 +9,7 @@ stages:
   - moments: {size: 256}
   - ratios
 verify:
-  moments: {size: 16}
+  - moments: {size: 16}
+  - signal: {channels: 3, classes: 2, bits: 5}
+    moments: {size: 2, fraction: 0}
+    ratios: {channels: [3, 1], fraction: 3}

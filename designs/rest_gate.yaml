@@ -9,5 +9,8 @@ stages:
   - voting
   - rest_gate: {method: threshold}
 verify:
-  signal: {channels: 2, classes: 2, duration: 40 ms, pause: 20 ms, rest: keep}
-  features: {window: 3 ms, step: 2 ms}
+  - signal: {channels: 2, classes: 2, duration: 40 ms, pause: 20 ms, rest: keep}
+    features: {window: 3 ms, step: 2 ms}
+  - signal: {channels: 3, classes: 3, duration: 60 ms, pause: 40 ms, rest: keep}
+    features: {window: 3 ms, step: 2 ms}
+    rest_gate: {method: binary}

@@ -7,5 +7,9 @@ signal: {channels: 8, classes: 4, rate: 500 Hz, duration: 4 s, pause: 4 s}
 stages:
   - segments: {method: variation}
 verify:
-  signal: {channels: 2, classes: 2, rate: 200 Hz, duration: 60 ms, pause: 80 ms}
-  segments: {method: variation, step: 10 ms, window: 30 ms, join: 10 ms, shortest: 40 ms, longest: 80 ms}
+  - signal: {channels: 2, classes: 2, rate: 200 Hz, duration: 60 ms, pause: 80 ms}
+    segments: {method: variation, step: 10 ms, window: 30 ms, join: 10 ms, shortest: 40 ms, longest: 80 ms}
+  - signal: {channels: 3, classes: 2, rate: 200 Hz, duration: 60 ms, pause: 80 ms}
+    segments: {method: fixed_threshold, step: 5 ms, window: 20 ms, join: 15 ms, length: 50 ms, votes: 2}
+  - signal: {channels: 3, classes: 2, rate: 200 Hz, duration: 60 ms, pause: 80 ms}
+    segments: {method: window_maximum, step: 10 ms, window: 30 ms, join: 20 ms, shortest: 20 ms, longest: 60 ms, length: 40 ms}

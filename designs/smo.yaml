@@ -8,4 +8,11 @@ data: iris
 stages:
   - svm: {epochs: 8}
 verify:
-  svm: {epochs: 1}
+  - svm: {epochs: 1}
+  # Anchors and bounded multipliers come into play only after the first epoch.
+  - data: synthetic
+    signal: {channels: 3, classes: 3, repetitions: 3, duration: 2 ms, bits: 8}
+    svm: {epochs: 4, max_rows: 8, max_classes: 3, cost: 15, margin: 4096}
+  - data: synthetic
+    signal: {channels: 2, classes: 5, repetitions: 3, duration: 2 ms, bits: 8}
+    svm: {epochs: 3, max_rows: 8, max_classes: 5, pipelines: 2}

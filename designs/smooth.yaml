@@ -9,6 +9,10 @@ stages:
   - voting
   - smooth: {window: 20, step: 1}
 verify:
-  signal: {channels: 2, classes: 2, duration: 40 ms, pause: 20 ms, rest: keep}
-  features: {window: 3 ms, step: 2 ms}
-  smooth: {window: 4}
+  - signal: {channels: 2, classes: 2, duration: 40 ms, pause: 20 ms, rest: keep}
+    features: {window: 3 ms, step: 2 ms}
+    smooth: {window: 4}
+  - signal: {channels: 3, classes: 3, duration: 60 ms, pause: 40 ms, rest: keep}
+    features: {window: 3 ms, step: 2 ms}
+    voting: {weight_bits: 3}
+    smooth: {window: 6, step: 2}

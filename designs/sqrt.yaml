@@ -5,3 +5,7 @@ clock: 125 MHz
 data: random
 stages:
   - sqrt: {bits: 32}
+verify:
+  - {}
+  - sqrt: {bits: 9, index_bits: 4}
+  - sqrt: {bits: 13, method: newton}

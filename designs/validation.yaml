@@ -6,4 +6,7 @@ data: iris
 stages:
   - svm: {epochs: 8, validation: true}
 verify:
-  svm: {epochs: 1}
+  - svm: {epochs: 1}
+  - data: synthetic
+    signal: {channels: 2, classes: 3, repetitions: 3, duration: 4 ms, bits: 8}
+    svm: {epochs: 5, max_rows: 12, max_classes: 3}

@@ -9,5 +9,8 @@ stages:
   - voting
   - vote: {length: 9}
 verify:
-  signal: {channels: 2, classes: 2, duration: 40 ms, pause: 20 ms, rest: keep}
-  features: {window: 3 ms, step: 2 ms}
+  - signal: {channels: 2, classes: 2, duration: 40 ms, pause: 20 ms, rest: keep}
+    features: {window: 3 ms, step: 2 ms}
+  - signal: {channels: 3, classes: 3, duration: 60 ms, pause: 40 ms, rest: keep}
+    features: {window: 3 ms, step: 2 ms}
+    vote: {length: 4, always: true}

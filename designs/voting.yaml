@@ -5,3 +5,8 @@ clock: 125 MHz
 data: iris
 stages:
   - voting: {weight_bits: 12}
+verify:
+  - {}
+  - data: synthetic
+    signal: {channels: 3, classes: 5, repetitions: 3, duration: 10 ms, bits: 6}
+    voting: {weight_bits: 4}

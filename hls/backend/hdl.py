@@ -11,6 +11,8 @@ from hls.compiler.emit.names import Names, legal
 from hls.compiler.emit.verilog import write_verilog
 from hls.compiler.ir.netlist import Module, Shape
 from hls.compiler.kernel_stage import KernelStage
+from hls.compiler.passes.clocks import clock_inputs
+from hls.compiler.passes.unmodelled import unmodelled
 from hls.compiler.processes.module import read_block
 from hls.design.circuit import (
     blamed_on_user,
@@ -23,7 +25,6 @@ from hls.design.design import BlockDesign, Design, StreamDesign
 from hls.design.link import AXIS, Link
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
-from hls.support.errors import HlsError
 from hls.support.progress import progress
 
 SUFFIXES = {"verilog": ".v", "vhdl": ".vhd", "myhdl": ".py"}
@@ -102,36 +103,27 @@ def read_stage(stage: Stage, name: str, language: str | None = None) -> Module:
     return module
 
 
-def elaborate(design: BlockDesign) -> tuple[Any, dict[str, Any]]:
-    """A fresh instance of the block, and its ports."""
-    with blamed_on_user(f"'{design.name}' cannot be built"):
-        ports = design.ports()
-        if not isinstance(ports, dict):
-            raise HlsError(
-                f"ports() returned {type(ports).__name__}", hint="Return the signals by name, in a dict."
-            )
-        instance = design.block(**ports)
-    if not hasattr(instance, "subs"):
-        raise HlsError(f"'{design.name}' is not a MyHDL block", hint="Decorate it with @block.")
-    return instance, ports
-
-
 def _convert_block(design: BlockDesign, language: str) -> Hdl:
-    with scratch_signals():
-        instance, signals = elaborate(design)
-        module = read_block(instance, _in_argument_order(instance, signals), design.name, language)
+    built = design.built
+    with built.at_power_up():
+        module = read_block(
+            built.instance, _in_argument_order(built.instance, built.ports), design.name, language
+        )
     python_names = [port.net.name for port in module.ports]
-    clocks = {process.clock.net for process in module.processes if process.clock}
+    clocks, unknown = clock_inputs(module), unmodelled(module)
+    modelled = [port.net not in unknown for port in module.ports]
     source = ModuleSource(module)
     ports = [
-        HdlPort(source.names[port.net], name, port.output, port.net.shape, port.net.init)
-        for port, name in zip(source.ports, python_names, strict=True)
+        HdlPort(source.names[port.net], name, port.output, port.net.shape, port.net.init, known)
+        for port, name, known in zip(source.ports, python_names, modelled, strict=True)
     ]
     notes = [
         f"port '{port.python_name}' is called '{port.name}' in the HDL: Verilog or VHDL forbids its name"
         for port in ports
         if port.name != port.python_name
     ]
+    if stubbed := ", ".join(f"'{port.python_name}'" for port in ports if not port.modelled):
+        notes.append(f"the Python has no model of {stubbed}, so only Verilog against VHDL can check that")
     files = {**_support(language), source.name + SUFFIXES[language]: module_text(source, language)}
     clock_names = [source.names[port.net] for port in source.ports if port.net in clocks]
     return Hdl(

@@ -1,165 +1,137 @@
-"""Inputs for a bare MyHDL block, and the outputs that its Python gives for them."""
+"""Inputs for a bare MyHDL block on which its Python does not raise, and the outputs that it gives."""
 
 import itertools
-import math
-import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from myhdl import EnumItemType, ResetSignal, StopSimulation, block, delay, instance
+from myhdl import EnumItemType, StopSimulation, delay
+from myhdl._Waiter import _DelayWaiter
 
-from hls.backend.hdl import Hdl, elaborate
-from hls.compiler.ir.expr import walk
-from hls.compiler.ir.netlist import operands
+from hls.backend.block_inputs import STEPS_PER_CYCLE, BlockInputs, Step
+from hls.backend.hdl import Hdl
 from hls.compiler.processes.hierarchy import port_signals
-from hls.data.random_beats import corner_rows, draw
-from hls.design.circuit import blamed_on_user, scratch_signals
+from hls.design.circuit import blamed_on_user
 from hls.design.design import BlockDesign
 from hls.design.myhdl_runner import run_block
 from hls.support.errors import HlsError
 
-Step = dict[str, int]  # the inputs that change, by their Python names
-EXHAUSTIVE_UP_TO = 1024
-CYCLES_PER_MOOD = 24
-CYCLES_BEFORE_RESET = 12  # these show the power-up values
-MOST_REFUSALS = 300
+REFUSALS_PER_INPUT = 30  # that was asked for, before the search for more is given up
+RETRIES = 14  # in a row that get no further, before a run ends
+REPLAYS = 30  # of a run's cycles, on average, before a new run is cheaper
+FRUITLESS_RUNS = 5
 
 
 @dataclass
 class Recording:
+    """One run from power-up."""
+
     steps: list[Step] = field(default_factory=list)
     rows: list[dict[str, int]] = field(default_factory=list)  # every port: at power-up, then after each step
+    refusal: HlsError | None = None  # what the Python raised at the next step
+
+    def cut(self, steps: int) -> "Recording":
+        return Recording(self.steps[:steps], self.rows[: steps + 1])
+
+
+@dataclass
+class Exploration:
+    runs: list[Recording] = field(default_factory=list)
+    tried: int = 0  # cycles, or inputs where there is no clock
+    outside_reset: int = 0
+    complete: bool = True  # as many were tried as were asked for, or all that there are
     refused: int = 0  # inputs left out because the Python raises on them
-    refusal: HlsError | None = None
+    refusal: HlsError | None = None  # the first
+
+    def note_refusal(self, run: Recording) -> None:
+        self.refused += run.refusal is not None
+        self.refusal = self.refusal or run.refusal
 
 
-class _Inputs:
-    """Draws values for each port: its corners, the design's own constants, and noise."""
-
-    def __init__(self, design: BlockDesign, hdl: Hdl, seed: int) -> None:
-        self.rng = random.Random(seed)
-        source = hdl.modules[0]
-        named = list(zip(hdl.ports, source.ports, strict=True))
-        self.clocks = [port for port in hdl.ports if port.name in hdl.clocks]
-        self.nets = {p.python_name: own.net for p, own in named if not p.output and p not in self.clocks}
-        with scratch_signals():
-            signals = port_signals(elaborate(design)[1])
-        self.resets = {n: int(signals[n].active) for n in self.nets if isinstance(signals[n], ResetSignal)}
-        for edge in (process.reset for process in source.processes if process.reset):
-            self.resets |= {name: int(edge.rising) for name, net in self.nets.items() if net is edge.net}
-        roots = (
-            expr for process in source.processes for step in process.statements for expr in operands(step)
-        )
-        constants = sorted(
-            {expr.detail + near for expr in walk(roots) if expr.is_const for near in (-1, 0, 1)}
-        )
-        self.landmarks = {name: [c for c in constants if c in net.range] for name, net in self.nets.items()}
-        self.data = [name for name in self.nets if name not in self.resets]
-
-    def choices(self, name: str) -> Any:
-        net = self.nets[name]
-        return list(net.enum.items) if net.enum else range(net.range.lo, net.range.hi + 1)
-
-    def random(self, name: str) -> int:
-        if self.nets[name].enum:
-            return self.rng.choice(self.choices(name))
-        if self.landmarks[name] and self.rng.random() < 0.15:
-            return self.rng.choice(self.landmarks[name])
-        return draw(self.nets[name].range, self.rng)
-
-    def rows(self, count: int) -> Iterator[Step]:
-        nets = [self.nets[name] for name in self.data]
-        if not self.clocks and math.prod(net.range.size for net in nets) <= EXHAUSTIVE_UP_TO:
-            rows: Any = list(itertools.product(*map(self.choices, self.data)))
-            count = 0
-        else:
-            rows = (
-                [] if any(net.enum for net in nets) else corner_rows([net.range for net in nets], count // 4)
-            )
-        yield from (dict(zip(self.data, row, strict=True)) for row in rows)
-        current = {name: self.random(name) for name in self.data}
-        for cycle in range(count - len(rows)):
-            if cycle % CYCLES_PER_MOOD == 0:  # state machines need inputs that stay put for a while
-                moods = {
-                    name: self.rng.choice((1, 1, 0.3, 0.03) if self.clocks else (1,)) for name in self.data
-                }
-            current |= {name: self.random(name) for name in self.data if self.rng.random() < moods[name]}
-            yield dict(current)
-
-    def steps(self, count: int) -> list[Step]:
-        """Data and clocks never change in one step."""
-        steps, levels = [], {clock.python_name: clock.init for clock in self.clocks}
-        for cycle, row in enumerate(self.rows(count)):
-            for name, active in self.resets.items():
-                resetting = cycle == CYCLES_BEFORE_RESET or (
-                    cycle > CYCLES_BEFORE_RESET and self.rng.random() < 0.01
-                )
-                row[name] = active if resetting else 1 - active
-            steps.append(row)
-            for _ in range(2 if levels else 0):
-                moving = [name for n, name in enumerate(levels) if n == 0 or self.rng.random() < 0.6]
-                levels |= {name: 1 - levels[name] for name in moving}
-                steps.append(dict(levels))
-        return steps
+def explore(design: BlockDesign, hdl: Hdl, count: int, seed: int) -> Exploration:
+    """An input on which the Python raises has no meaning, so another is drawn in its place."""
+    inputs = BlockInputs(design, hdl, count, seed)
+    found = (_explore_cycles if hdl.clocks else _explore_logic)(design, hdl, inputs, count)
+    if found.refusal and not found.tried:
+        raise found.refusal
+    return found
 
 
 def random_steps(design: BlockDesign, hdl: Hdl, count: int, seed: int) -> list[Step]:
-    return _Inputs(design, hdl, seed).steps(count)
+    """Those of the longest run."""
+    return max((run.steps for run in explore(design, hdl, count, seed).runs), key=len)
 
 
-def record(design: BlockDesign, hdl: Hdl, steps: list[Step]) -> Recording:
-    """Leaves out the steps at which the Python raises, since those inputs have no meaning."""
-    recording, pending, stuck_at = Recording(), list(steps), []
-    while True:
-        resumes = bool(recording.rows) and not hdl.clocks  # logic without state need not start again
-        if not resumes:
-            recording.steps, recording.rows = [], []
-        rows, error = _play(design, pending)
-        if error and not rows:
-            raise error
-        done = len(rows) - 1
-        recording.steps += pending[:done]
-        recording.rows += rows[1:] if resumes else rows
-        if error is None:
-            return recording
-        recording.refused += 1
-        recording.refusal = recording.refusal or error
-        stuck_at.append(done)
-        if recording.refused >= MOST_REFUSALS // (10 if hdl.clocks else 1) or (
-            hdl.clocks and stuck_at.count(done) > 4
-        ):
-            return recording
-        cycle = done - done % 3
-        pending = pending[:cycle] + pending[cycle + 3 :] if hdl.clocks else pending[done + 1 :]
+def _explore_logic(design: BlockDesign, hdl: Hdl, inputs: BlockInputs, count: int) -> Exploration:
+    """Logic has no state, so what follows a refused input joins what came before it."""
+    whole, rows = Recording(), inputs.rows()
+    found = Exploration([whole])
+    while inputs.exhaustive or found.refused < REFUSALS_PER_INPUT * count:
+        part = record(design, hdl, itertools.islice(rows, None if inputs.exhaustive else count - found.tried))
+        whole.steps += part.steps
+        whole.rows += part.rows[1:] if whole.rows else part.rows
+        found.tried = found.outside_reset = len(whole.steps)
+        found.note_refusal(part)
+        if not part.refusal:
+            return found
+    found.complete = False
+    return found
 
 
-def _play(design: BlockDesign, steps: list[Step]) -> tuple[list[dict[str, int]], HlsError | None]:
-    rows: list[dict[str, int]] = []
-    with scratch_signals():
-        circuit, ports = elaborate(design)
-        try:
-            with blamed_on_user("the simulation stopped"):
-                run_block(_player(circuit, port_signals(ports), steps, rows))
-        except HlsError as error:
-            return rows, error
-    return rows, None
+def _explore_cycles(design: BlockDesign, hdl: Hdl, inputs: BlockInputs, count: int) -> Exploration:
+    found, fruitless = Exploration(), 0
+    while found.tried < count and fruitless < FRUITLESS_RUNS and found.refused < REFUSALS_PER_INPUT * count:
+        run = _longest_run(design, hdl, inputs, STEPS_PER_CYCLE * (count - found.tried), found)
+        if not run.steps or any(run.steps == other.steps[: len(run.steps)] for other in found.runs):
+            fruitless += 1
+            continue
+        data = run.steps[::STEPS_PER_CYCLE]
+        found.runs.append(run)
+        found.tried += len(data)
+        found.outside_reset += sum(not inputs.is_resetting(step) for step in data)
+        fruitless = 0
+    found.complete = found.tried >= count
+    return found
 
 
-@block
-def _player(circuit: Any, signals: dict[str, Any], steps: list[Step], rows: list[dict[str, int]]) -> Any:
-    circuit.modctxt = True  # it was made outside any block
+def _longest_run(
+    design: BlockDesign, hdl: Hdl, inputs: BlockInputs, steps: int, log: Exploration
+) -> Recording:
+    """The cause of a raise may lie some cycles back, so each retry that fails goes further back."""
+    best, retries, replayed = Recording(), 0, 0
+    while len(best.steps) < steps and retries < RETRIES and replayed <= REPLAYS * max(150, len(best.steps)):
+        back = STEPS_PER_CYCLE * (2 ** (retries // 2) - 1)
+        kept = best.steps[: max(0, len(best.steps) - back)]
+        fresh = inputs.cycles(kept, reset_first=retries >= 4 and retries % 2 == 1)
+        run = record(design, hdl, itertools.islice(itertools.chain(kept, fresh), steps))
+        log.note_refusal(run)
+        run = run.cut(len(run.steps) - len(run.steps) % STEPS_PER_CYCLE)
+        best, retries = (run, 0) if len(run.steps) > len(best.steps) else (best, retries + 1)
+        replayed += len(kept)
+    return best
 
-    @instance
+
+def record(design: BlockDesign, hdl: Hdl, steps: Iterable[Step]) -> Recording:
+    """Plays the steps from power-up, as far as the first at which the Python raises."""
+    recording, signals = Recording(), port_signals(design.built.ports)
+
     def play() -> Iterator[Any]:
-        for step in [{}, *steps]:
+        for step in itertools.chain([{}], steps):
             for name, value in step.items():
                 signals[name].next = _typed(signals[name].val, value)
             yield delay(1)
-            rows.append({name: int(wire.val) for name, wire in signals.items()})
+            recording.steps += [step] if recording.rows else []
+            recording.rows.append({name: int(wire.val) for name, wire in signals.items()})
         raise StopSimulation
 
-    return circuit, play
+    try:
+        with design.built.at_power_up(), blamed_on_user("the simulation stopped"):
+            run_block([design.built.instance, _DelayWaiter(play())])
+    except HlsError as error:
+        if not recording.rows:
+            raise
+        recording.refusal = error
+    return recording
 
 
 def _typed(like: Any, value: int) -> Any:

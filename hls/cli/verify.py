@@ -1,11 +1,23 @@
 """`hlsflow verify`."""
 
+import json
+import linecache
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
 import click
 
 from hls.cli import options
-from hls.support.errors import RunFailed
+from hls.support.bundled import PACKAGE
+from hls.support.errors import Place, RunFailed
 
-SIDES = {"myhdl": "MyHDL", "verilog": "Verilog (Icarus)", "vhdl": "VHDL (GHDL)"}
+if TYPE_CHECKING:
+    from hls.sim.verdict import Verdict
+
+SIDES = {"netlist": "the netlist", "myhdl": "MyHDL", "verilog": "Verilog (Icarus)", "vhdl": "VHDL (GHDL)"}
+SHOWN_BRANCHES = 20
+_OF_EACH = ("checked", "overrides", "cycles", "cycles_outside_reset", "complete", "mismatches")
 
 
 @click.command()
@@ -14,25 +26,91 @@ SIDES = {"myhdl": "MyHDL", "verilog": "Verilog (Icarus)", "vhdl": "VHDL (GHDL)"}
 @options.set_option
 @click.option("--count", type=click.IntRange(8, 1_000_000), default=400, help="Inputs or cycles to try: 400.")
 @click.option("--seed", type=click.IntRange(0), default=1, help="Seed of the random input: 1.")
+@click.option(
+    "--shrink",
+    type=click.IntRange(0, 86_400),
+    default=10,
+    metavar="SECONDS",
+    help="Time to look for a smaller failing input: 10.",
+)
 @options.json_option
 def verify(
-    spec: str, data: str | None, settings: tuple[str, ...], count: int, seed: int, as_json: bool
+    spec: str, data: str | None, settings: tuple[str, ...], count: int, seed: int, shrink: int, as_json: bool
 ) -> None:
     """Hold DESIGN's Verilog and VHDL to its Python, on corner and random input."""
-    from hls.design.load import load_design
-    from hls.sim import verify as verifier
+    from hls.design.load import configurations
+    from hls.sim.verdict import Request
+    from hls.sim.verify import verify_configurations
+
+    def announce(side: str, difference: str) -> None:
+        click.echo(f"First difference, in {SIDES[side]}: {difference}", err=True)
 
     with options.prints_to_stderr():
-        design = load_design(spec, settings, data, small=True)
-        found = verifier.verify(design, count, seed)
+        request = Request(count, seed, shrink, announce)
+        found = verify_configurations(configurations(spec, settings, data), request, bool(settings or data))
     if as_json:
-        keys = ("mismatches", "checked", "failures", "smallest_input", "notes")
-        options.print_json({key: getattr(found, key) for key in keys})
+        options.print_json(_as_json(found))
     else:
-        click.echo(f"{design.name}: {found.checked}")
-        rows = [(SIDES[side], failure or "agrees") for side, failure in found.failures.items()]
-        rows += [("" if n else "smallest failing input", line) for n, line in enumerate(found.smallest_input)]
-        options.print_rows([*rows, *(("note", note) for note in found.notes)])
+        several = len(found.configurations) > 1
+        click.echo(
+            f"{found.design}: {f'{len(found.configurations)} configurations' if several else found.checked}"
+        )
+        options.print_rows(_rows(found))
     if found.mismatches:
         failed = " and ".join(SIDES[side] for side, failure in found.failures.items() if failure)
-        raise RunFailed(f"'{design.name}' fails in {failed}")
+        raise RunFailed(f"'{found.design}' fails in {failed}")
+
+
+def _as_json(found: "Verdict") -> dict[str, Any]:
+    result = {
+        key: getattr(found, key)
+        for key in (*_OF_EACH, "failures", "first_difference", "smallest_input", "notes")
+    }
+    missed = found.branches_never_taken
+    result["branches_never_taken"] = missed and [
+        {"file": branch.place.file, "line": branch.place.line, "never": branch.holds} for branch in missed
+    ]
+    result["configurations"] = [
+        {key: getattr(each, key) for key in _OF_EACH} for each in found.configurations
+    ]
+    return result
+
+
+def _rows(found: "Verdict") -> Iterator[tuple[str, str]]:
+    for number, each in enumerate(found.configurations, 1):
+        if len(found.configurations) > 1:
+            yield f"configuration {number}", each.checked
+        if each.overrides:
+            yield "overrides", ", ".join(f"{key}={_plain(value)}" for key, value in each.overrides.items())
+    if found.cycles is not None:
+        yield "cycles", f"{found.cycles_outside_reset:,} outside reset, of {found.cycles:,}"
+    yield from ((SIDES[side], failure or "agrees") for side, failure in found.failures.items())
+    yield from _listed("smallest failing input", found.smallest_input)
+    if (missed := found.branches_never_taken) is not None:
+        lines = [f"{_short(b.place)}: never {str(b.holds).lower()}: {_source(b.place)}" for b in missed]
+        if len(lines) > SHOWN_BRANCHES:
+            lines[SHOWN_BRANCHES:] = [f"and {len(lines) - SHOWN_BRANCHES} more, which --json lists"]
+        yield from _listed("branches never taken", lines or ["none"])
+    yield from (("note", note) for note in found.notes)
+
+
+def _listed(label: str, lines: list[str]) -> Iterator[tuple[str, str]]:
+    return (("" if number else label, line) for number, line in enumerate(lines))
+
+
+def _plain(value: Any) -> str:
+    """As `--set` takes it."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_plain(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_plain, value)) + "]"
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _short(place: Place) -> str:
+    path = Path(place.file)
+    return f"{path.relative_to(PACKAGE.parent)}:{place.line}" if path.is_relative_to(PACKAGE) else str(place)
+
+
+def _source(place: Place) -> str:
+    return linecache.getline(place.file, place.line or 0).strip()

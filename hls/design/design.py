@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from hls.design.built_block import BuiltBlock
 from hls.design.targets import Board, Part
 from hls.lang.beats import Beats
 from hls.lang.payload import Payload
@@ -19,6 +20,7 @@ class Design:
     boards: tuple[Board, ...] = ()
     part: Part | None = None
     baud: int = 115_200  # of a board's console
+    overrides: Mapping[str, Any] = field(default_factory=dict)  # those under `verify:` that were applied
 
 
 @dataclass(kw_only=True)
@@ -47,3 +49,7 @@ class BlockDesign(Design):
 
     block: Callable[..., Any]
     ports: Callable[[], dict[str, Any]]
+
+    @functools.cached_property
+    def built(self) -> BuiltBlock:
+        return BuiltBlock(self.name, self.block, self.ports)

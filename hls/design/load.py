@@ -1,8 +1,9 @@
 """From the DESIGN of a command line to a design that is ready to run."""
 
 import dataclasses
+import functools
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from myhdl._block import block_decorator
@@ -15,7 +16,7 @@ from hls.design.entries import read_entries
 from hls.design.expect import check_expect
 from hls.design.peripherals import create_peripherals
 from hls.design.schema import MOST_STAGES, VERSION, DesignFile, name_from
-from hls.design.settings import apply_setting, apply_verify
+from hls.design.settings import apply_setting, apply_verify, still_standing, verify_configurations
 from hls.design.spelling import respell_keys
 from hls.design.targets import Board, Part, find_board, find_part, named_at, slowest_family
 from hls.design.user_code import import_object, names_python
@@ -29,14 +30,30 @@ from hls.support.yaml_file import Document, Keys, read_yaml
 def load_design(
     spec: str, settings: Sequence[str] = (), data: str | None = None, small: bool = False
 ) -> Design:
-    """`spec` is a YAML file, a bundled design or `file.py:name`. `small` applies the file's `verify:`."""
+    """`spec` is a YAML file, a bundled design or `file.py:name`. `small` applies the first `verify:`."""
     if names_python(spec):
         return _from_python(spec, settings, data)
     path = find_design_file(spec)
-    document = _read(path)
     if small:
-        apply_verify(document)
-    return _stream_design(document, path.parent, settings, data)
+        return _configuration(path, 0, settings, data)
+    return _stream_design(_read(path), path.parent, settings, data)
+
+
+def configurations(
+    spec: str, settings: Sequence[str] = (), data: str | None = None
+) -> list[Callable[[], Design]]:
+    """For each configuration under the file's `verify:`, a call that loads it."""
+    if names_python(spec):
+        return [functools.partial(_from_python, spec, settings, data)]
+    path = find_design_file(spec)
+    count = len(verify_configurations(_read(path)))
+    return [functools.partial(_configuration, path, index, settings, data) for index in range(count)]
+
+
+def _configuration(path: Path, index: int, settings: Sequence[str], data: str | None) -> Design:
+    document = _read(path)
+    overrides = still_standing(apply_verify(document, index), settings, data)
+    return dataclasses.replace(_stream_design(document, path.parent, settings, data), overrides=overrides)
 
 
 def load_object(thing: object, settings: Sequence[str] = (), data: str | None = None) -> Design:

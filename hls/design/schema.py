@@ -65,7 +65,14 @@ class DesignFile(BaseModel):
     stages: list[Any] = []
     peripherals: list[Any] = []
     expect: dict[str, float] = {}
-    verify: dict[str, Any] = {}
+    verify: dict[str, Any] | list[dict[str, Any]] = {}  # one configuration, or several
+
+    @field_validator("verify", mode="before")
+    @classmethod
+    def _holds_mappings(cls, value: object) -> object:
+        if not all(isinstance(each, dict) for each in (value if isinstance(value, list) else [value])):
+            raise ValueError("it should be overrides of the form {key: value}, or a list of such mappings")
+        return value
 
     @field_validator("boards", "signal", "stages", "peripherals", "expect", "verify", mode="before")
     @classmethod

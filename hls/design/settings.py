@@ -1,5 +1,7 @@
-"""Overrides of a design file: `--set stage.key=value`, and the file's own `verify:` mapping."""
+"""Overrides of a design file: `--set stage.key=value`, and the file's own `verify:`."""
 
+import copy
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from hls.design.entries import LISTS, read_entries
@@ -24,9 +26,31 @@ def apply_setting(document: Document, setting: str) -> Keys:
     return _override(document, key, value, place)
 
 
-def apply_verify(document: Document) -> None:
-    for key, value in document.validate(DesignFile).verify.items():
-        _override(document, key, value, document.place("verify", key))
+def verify_configurations(document: Document) -> list[dict[str, Any]]:
+    """There is always one, which may be empty."""
+    written = document.validate(DesignFile).verify
+    return (written or [{}]) if isinstance(written, list) else [written]
+
+
+def apply_verify(document: Document, index: int) -> dict[str, Any]:
+    """Applies one of the configurations under `verify:`, and returns it in the form of `--set`."""
+    overrides = verify_configurations(document)[index]
+    under: Keys = ("verify", index) if isinstance(document.data.get("verify"), list) else ("verify",)
+    for key, value in copy.deepcopy(overrides).items():
+        _override(document, key, value, document.place(*under, key))
+    flat: dict[str, Any] = {}
+    for key, value in overrides.items():
+        of_stage = isinstance(value, dict) and "." not in key and key.lower() not in DesignFile.model_fields
+        flat |= {f"{key}.{name}": item for name, item in value.items()} if of_stage else {key: value}
+    return flat
+
+
+def still_standing(overrides: Mapping[str, Any], settings: Sequence[str], data: str | None) -> dict[str, Any]:
+    """Those overrides that the command line does not replace."""
+    replaced = {setting.partition("=")[0].strip().lower() for setting in settings} | (
+        {"data"} if data else set()
+    )
+    return {k: v for k, v in overrides.items() if k.lower() not in replaced}
 
 
 def _append(document: Document, key: str, value: Any, place: Place) -> Keys:

@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from hls.design.circuit import blamed_on_user, user_place
+from hls.design.randomness import seeded_import
 from hls.support.cache import digest
 from hls.support.errors import HlsError, Place, did_you_mean
 from hls.support.text import require_file
@@ -51,7 +52,7 @@ def _run(path: Path) -> ModuleType:
     sys.modules[module.__name__] = module
     _current_folder.close()
     _current_folder.enter_context(_importing_from(path.parent))
-    with blamed_on_user(f"importing {path.name}"):
+    with blamed_on_user(f"importing {path.name}"), seeded_import(module.__name__):
         try:
             exec(code, vars(module))
         except SystemExit as stop:  # its status would pass for ours

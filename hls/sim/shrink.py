@@ -1,5 +1,6 @@
 """Looks for a smaller input that still fails."""
 
+import time
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -7,14 +8,18 @@ Item = TypeVar("Item")
 
 
 class Budget:
-    """Every trial runs a simulator, so their number is bounded."""
+    """The time for shrinking. No trial starts that would overrun it by taking as long as the last one."""
 
-    def __init__(self, trials: int) -> None:
-        self.trials = trials
+    def __init__(self, seconds: float) -> None:
+        self.seconds, self.ran_out = seconds, False
+        self._asked = time.monotonic()
+        self._deadline = self._asked + seconds
 
     def spend(self) -> bool:
-        self.trials -= 1
-        return self.trials >= 0
+        now = time.monotonic()
+        self.ran_out = self.ran_out or now + (now - self._asked) >= self._deadline
+        self._asked = now
+        return not self.ran_out
 
 
 def fewest(items: list[Item], fails: Callable[[list[Item]], bool], budget: Budget) -> list[Item]:

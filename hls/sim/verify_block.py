@@ -1,60 +1,156 @@
 """A bare MyHDL block: its own Python against both languages, port by port after every step."""
 
+import functools
 import re
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
 
 from hls.backend.bench import vector_bench
-from hls.backend.hdl import Hdl
-from hls.backend.vectors import Recording, Step, random_steps, record
+from hls.backend.block_inputs import STEPS_PER_CYCLE, Step
+from hls.backend.hdl import Hdl, HdlPort
+from hls.backend.vectors import Exploration, Recording, explore, record
+from hls.compiler.interpret.simulator import Simulator
 from hls.design.design import BlockDesign
 from hls.sim.hdl_simulators import Bench, bench_folder, verdict
 from hls.sim.shrink import Budget, fewest, nearest_zero
-from hls.sim.verdict import Verdict
+from hls.sim.verdict import Request, Verdict
 from hls.support.errors import HlsError
 
-TRIALS = 150
-_DIFFERENCE = re.compile(r"step (\d+): (\w+) is (\S+), expected (\S+)")
+_FAILED = re.compile(r"step (\d+): (\w+) is (\S+), expected (\S+)")
+_SEEN = re.compile(r"^SEEN: step (\d+): (\w+) is (\S+)", re.MULTILINE)
+_LANGUAGES = {"verilog": "the Verilog", "vhdl": "the VHDL"}
 
 
-def verify_block(design: BlockDesign, versions: list[Hdl], count: int, seed: int) -> Verdict:
+@dataclass(frozen=True)
+class _Difference:
+    text: str
+    step: int | None = None  # None where a simulator gave up
+
+
+_Check = Callable[[Recording], _Difference | None]
+
+
+def verify_block(design: BlockDesign, versions: list[Hdl], request: Request) -> Verdict:
     first = versions[0]
     if not any(port.output for port in first.ports):
         raise HlsError(f"'{design.name}' drives none of its ports, so there is nothing to compare")
-    recording = record(design, first, random_steps(design, first, count, seed))
-    if recording.refusal and not recording.steps:
-        raise recording.refusal
-    done = len(recording.steps) // 3 if first.clocks else len(recording.steps)
-    found = Verdict(f"{done:,} {'cycles' if first.clocks else 'inputs'}", notes=list(first.notes))
-    if recording.refusal:
-        first_line = str(recording.refusal).splitlines()[0]
-        found.notes.append(
-            f"{recording.refused} inputs were left out, as the Python raises on them: {first_line}"
-        )
-    for hdl in versions:
-        with bench_folder(hdl, {}) as bench:
-            failure = _run(bench, recording)
-            if failure and not found.smallest_input and (match := _DIFFERENCE.match(failure)):
-                smallest = record(design, hdl, _shrink(design, bench, recording.steps[: int(match[1])]))
-                failure = _run(bench, smallest) or failure
-                found.smallest_input = _describe(hdl, smallest)
-            found.failures[hdl.language] = failure and _in_decimal(hdl, failure)
+    tried = explore(design, first, request.count, request.seed)
+    found = _account(first, tried, request.count)
+    found.notes[:0] = dict.fromkeys(note for hdl in versions for note in hdl.notes)
+    with ExitStack() as folders:
+        benches = [folders.enter_context(bench_folder(hdl, {})) for hdl in versions]
+        checks: dict[str, _Check] = {}  # the cheapest first
+        if not any(hdl.modules[0].module.foreign for hdl in versions):
+            netlist = Simulator(first.modules[0].module, request.coverage)
+            checks["netlist"] = functools.partial(_in_netlist, netlist, first)
+        for position, bench in enumerate(benches):
+            checks[bench.hdl.language] = functools.partial(_in_hdl, bench, benches[:position])
+        runs = tried.runs
+        for side, check in checks.items():
+            run, difference = next(((r, d) for r in runs if (d := check(r))), (None, None))
+            if run and difference and not found.first_difference:
+                found.first_difference = difference.text
+                request.on_difference(side, difference.text)
+            if run and difference and difference.step is not None and not found.smallest_input:
+                budget = Budget(request.shrink_seconds)
+                smallest = record(design, first, _shrink(design, first, check, run, difference.step, budget))
+                difference, runs = check(smallest) or difference, [smallest, *runs]
+                found.smallest_input = _describe(first, smallest)
+                found.note_shrinking(budget)
+            found.failures[side] = difference.text if difference else None
+    if "netlist" in checks and not found.mismatches:
+        found.branches_never_taken = request.coverage.missed
     return found
 
 
-def _run(bench: Bench, recording: Recording) -> str | None:
-    bench.write(vector_bench(bench.hdl, recording))
-    return verdict(bench.run())
+def _account(hdl: Hdl, tried: Exploration, count: int) -> Verdict:
+    unit = "cycles" if hdl.clocks else "inputs"
+    found = Verdict(f"{tried.tried:,} {unit}", complete=tried.complete)
+    if hdl.clocks:
+        found.cycles, found.cycles_outside_reset = tried.tried, tried.outside_reset
+    if len(tried.runs) > 1:
+        longest = max(len(run.steps) for run in tried.runs) // STEPS_PER_CYCLE
+        found.checked += f", in {len(tried.runs):,} runs from power-up, the longest of {longest:,}"
+    if tried.refusal:
+        cause = str(tried.refusal).splitlines()[0]
+        found.notes.append(f"{tried.refused:,} inputs were left out, as the Python raises on them: {cause}")
+    if not tried.complete:
+        found.checked += f", short of the {count:,} asked for"
+        found.notes.append(f"no more {unit} were found on which the Python does not raise")
+    return found
 
 
-def _shrink(design: BlockDesign, bench: Bench, steps: list[Step]) -> list[Step]:
+def _in_netlist(netlist: Simulator, hdl: Hdl, recording: Recording) -> _Difference | None:
+    netlist.power_up()
+    outputs = [port for port in hdl.ports if port.output]
+    for step, (changes, row) in enumerate(zip([{}, *recording.steps], recording.rows, strict=True)):
+        values = netlist.step(changes)
+        for port in outputs:
+            seen, wanted = (port.shape.range.wrap(side[port.python_name]) for side in (values, row))
+            if seen != wanted:
+                return _at(hdl, step, port, f"{seen} in the netlist and {wanted} in Python")
+    return None
+
+
+def _in_hdl(bench: Bench, earlier: list[Bench], recording: Recording) -> _Difference | None:
+    """An output of which the Python has no model is held to the language that ran before."""
+    difference, seen = _run(bench, recording)
+    if difference:
+        return difference
+    for other in earlier:
+        if all(port.modelled for port in (*bench.hdl.ports, *other.hdl.ports)):
+            continue
+        failed, others = _run(other, recording)
+        ports = {port.python_name: port for port in bench.hdl.ports}
+        for step, name in [] if failed else sorted({*seen, *others}):
+            # A language that has no HDL of its own for it has just agreed with the Python.
+            ours, theirs = (side.get((step, name), recording.rows[step][name]) for side in (seen, others))
+            if ours != theirs:
+                here, there = (_LANGUAGES[each.hdl.language] for each in (bench, other))
+                return _at(bench.hdl, step, ports[name], f"{ours} in {here} and {theirs} in {there}")
+    return None
+
+
+def _run(bench: Bench, recording: Recording) -> tuple[_Difference | None, dict[tuple[int, str], int | str]]:
+    """Also gives what the bench saw and could not check, by step and port."""
+    hdl, ports = bench.hdl, {port.name: port for port in bench.hdl.ports}
+    bench.write(vector_bench(hdl, recording))
+    run = bench.run()
+    if failure := verdict(run):
+        if not (match := _FAILED.match(failure)):
+            return _Difference(failure), {}
+        port = ports[match[2]]
+        text = f"{_number(port, match[3])} in the HDL and {_number(port, match[4])} in Python"
+        return _at(hdl, int(match[1]), port, text), {}
+    seen = {}
+    for step, name, bits in _SEEN.findall(run.log):
+        if bits.strip("01"):
+            return _at(hdl, int(step), ports[name], f"{bits} in the HDL"), {}
+        seen[int(step), ports[name].python_name] = _number(ports[name], bits)
+    return None, seen
+
+
+def _number(port: HdlPort, bits: str) -> int | str:
+    return bits if bits.strip("01") else port.shape.range.wrap(int(bits, 2))
+
+
+def _at(hdl: Hdl, step: int, port: HdlPort, values: str) -> _Difference:
+    when = f"in cycle {(step - 1) // STEPS_PER_CYCLE}, " if hdl.clocks and step else ""
+    return _Difference(f"{when}{port.python_name} is {values}", step)
+
+
+def _shrink(
+    design: BlockDesign, hdl: Hdl, check: _Check, run: Recording, end: int, budget: Budget
+) -> list[Step]:
     def fails(cycles: list[list[Step]]) -> bool:
-        failure = _run(bench, record(design, bench.hdl, [step for cycle in cycles for step in cycle]))
-        return bool(failure and _DIFFERENCE.match(failure))
+        trial = record(design, hdl, [step for cycle in cycles for step in cycle])
+        difference = None if trial.refusal else check(trial)
+        return difference is not None and difference.step is not None
 
-    size, budget = 3 if bench.hdl.clocks else 1, Budget(TRIALS)
+    size, steps = STEPS_PER_CYCLE if hdl.clocks else 1, [dict(step) for step in run.steps[:end]]
     cycles = fewest([steps[start : start + size] for start in range(0, len(steps), size)], fails, budget)
-    nets = {
-        p.python_name: own.net for p, own in zip(bench.hdl.ports, bench.hdl.modules[0].ports, strict=True)
-    }
+    nets = {p.python_name: own.net for p, own in zip(hdl.ports, hdl.modules[0].ports, strict=True)}
     for data, *_ in reversed(cycles):
         for name, value in data.items():
 
@@ -71,17 +167,5 @@ def _shrink(design: BlockDesign, bench: Bench, steps: list[Step]) -> list[Step]:
 def _describe(hdl: Hdl, recording: Recording) -> list[str]:
     rows = [", ".join(f"{name}={value}" for name, value in step.items()) for step in recording.steps]
     if hdl.clocks:
-        rows = [f"cycle {cycle}: {row}" for cycle, row in enumerate(rows[::3])]
+        rows = [f"cycle {cycle}: {row}" for cycle, row in enumerate(rows[::STEPS_PER_CYCLE])]
     return rows or ["the power-up values"]
-
-
-def _in_decimal(hdl: Hdl, failure: str) -> str:
-    match = _DIFFERENCE.match(failure)
-    if not match:
-        return failure
-    port = next(port for port in hdl.ports if port.name == match[2])
-    seen, wanted = (
-        bits if bits.strip("01") else port.shape.range.wrap(int(bits, 2)) for bits in match.group(3, 4)
-    )
-    when = f"in cycle {(int(match[1]) - 1) // 3}, " if hdl.clocks and int(match[1]) else ""
-    return f"{when}{port.python_name} is {seen} in the HDL and {wanted} in Python"

@@ -166,6 +166,9 @@ class Foreign:
     pieces: list[str | Net | Memory]
     drives: dict[Net | Memory, bool]  # true where the Verilog assigns it as a reg
     place: Place
+    clocks: list[Net] = field(default_factory=list)
+    resets: list[Edge] = field(default_factory=list)  # the asynchronous ones
+    unmodelled: list[Net | Memory] = field(default_factory=list)  # it drives these, and its Python does not
 
 
 @dataclass(eq=False)

@@ -1,5 +1,6 @@
 """Clocks that the design makes itself. Python, the HDL and the chip must not differ on who wins a race."""
 
+import re
 from collections.abc import Iterable
 
 from hls.compiler.ir.expr import Op
@@ -8,6 +9,23 @@ from hls.compiler.passes.combinational import logic_inputs
 from hls.support.errors import HlsError
 
 Signal = Net | Memory
+CLOCK_NAME = re.compile(r"(\w*_)?[a-z]{0,3}(clk|clock)[a-d\d]?(_?(i|in|p|n))?", re.IGNORECASE)
+
+
+def clock_inputs(module: Module) -> set[Net]:
+    """The input ports that are clocks: of a process or of the user's own HDL, or behind a buffer or a PLL."""
+    found = [process.clock.net for process in module.processes if process.clock]
+    found += [net for code in module.foreign for net in code.clocks]
+    own_hdl = {target: code for code in module.foreign for target in code.drives}
+    logic = logic_inputs(module)
+    for clock in found:  # which grows
+        sources: list[Signal] = list(logic.get(clock, ()))
+        if clock in own_hdl and not own_hdl[clock].clocks:
+            code = own_hdl[clock]
+            sources = [piece for piece in code.pieces if isinstance(piece, Net) and piece not in code.drives]
+        bits = {net for net in sources if isinstance(net, Net) and net.shape.bits == 1}
+        found += [n for n in bits if n not in found and (len(bits) == 1 or CLOCK_NAME.fullmatch(n.name))]
+    return {port.net for port in module.ports if not port.output and port.net in found}
 
 
 def _race(process: Process, cause: str) -> HlsError:

@@ -1,17 +1,30 @@
 """Blocks that bring their own HDL, in `verilog_code` or `vhdl_code`."""
 
 import inspect
+import re
 import string
+from collections.abc import Iterator
 from typing import Any
 
 from myhdl import SignalType
 from myhdl._extractHierarchy import _UserVerilogInstance, _UserVhdlInstance
+from myhdl._Signal import _PosedgeWaiterList, _WaiterList
 
-from hls.compiler.ir.netlist import Foreign, Memory, Net
+from hls.compiler.ir.netlist import Edge, Foreign, Memory, Net
+from hls.compiler.passes.clocks import CLOCK_NAME
 from hls.compiler.processes.hierarchy import block_place, is_signal_list, parts, user_code
 from hls.compiler.processes.storage import Storage
 from hls.compiler.processes.wires import is_shadow
 from hls.support.errors import HlsError
+
+_INSTANCES = (_UserVerilogInstance, _UserVhdlInstance)
+_SIGNAL = r"\$\{?(\w+)\}?"
+_COMMENT = re.compile(r"(?://|--).*|/\*(?s:.*?)\*/")
+_VERILOG_EDGE = re.compile(rf"\b(posedge|negedge)[\s(]*{_SIGNAL}")
+_VERILOG_RESET_TEST = re.compile(
+    rf"@\s*\([^)]*edge[^)]*edge[^)]*\)\s*(?:begin\b\s*(?::\s*\w+\s*)?)?if[\s(!~]*{_SIGNAL}"
+)
+_VHDL_EDGE = re.compile(rf"\b(?:rising|falling)_edge\s*\(\s*{_SIGNAL}|{_SIGNAL}\s*'\s*event\b", re.IGNORECASE)
 
 
 def read_foreign(
@@ -23,6 +36,7 @@ def read_foreign(
     names = {part: held for name in list(scope) if name in text for part, held in parts(name, scope[name])}
     modelled = driven_by_model(instance)
     foreign, position = Foreign([], {}, place), 0
+    nets: dict[str, Net] = {}
     for match in string.Template.pattern.finditer(text):
         name = match["named"] or match["braced"]
         foreign.pieces.append(text[position : match.start()])
@@ -44,23 +58,47 @@ def read_foreign(
             foreign.pieces.append(target)
             if id(signals[0]) in modelled or (signals[0]._driven and id(signals[0]) not in assigned):
                 foreign.drives[target] = signals[0]._driven == "reg"
+                if modelled.isdisjoint(map(id, signals)) and target not in foreign.unmodelled:
+                    foreign.unmodelled.append(target)
+            if isinstance(target, Net):
+                nets[name] = target
         else:
             foreign.pieces.append(str(names[name]))
     foreign.pieces.append(text[position:])
+    clocks, resets = _edges(instance, text, {name: names[name] for name in nets})
+    foreign.clocks = [nets[name] for name in clocks if nets[name] not in foreign.drives]
+    foreign.resets = [Edge(nets[name], rising) for name, rising in resets.items()]
     return foreign
 
 
-_INSTANCES = (_UserVerilogInstance, _UserVhdlInstance)
+def _edges(instance: Any, text: str, signals: dict[str, Any]) -> tuple[list[str], dict[str, bool]]:
+    """Its clocks, and its asynchronous resets with their active levels, as its HDL and its Python show."""
+    name_of = {id(signal): name for name, signal in signals.items()}
+    text = _COMMENT.sub("", text)
+    edges = [(name, edge == "posedge") for edge, name in _VERILOG_EDGE.findall(text)]
+    edges += [(called or attributed, True) for called, attributed in _VHDL_EDGE.findall(text)]
+    # Of a process's several edges, the reset is the one whose level it tests.
+    tested = set(_VERILOG_RESET_TEST.findall(text))
+    for process in _processes(instance):
+        waits = [wait for wait in getattr(process, "senslist", ()) if isinstance(wait, _WaiterList)]
+        named = [(name_of.get(id(wait.sig), ""), isinstance(wait, _PosedgeWaiterList)) for wait in waits]
+        edges += named
+        read = [getattr(process, "reset", None), *(process.symdict.get(name) for name in process.inputs)]
+        tested |= {name_of.get(id(signal), "") for signal in read if len(waits) > 1}
+    resets = {name: rising for name, rising in edges if name in signals and name in tested}
+    # An instance of a primitive, over a Python stub, shows nothing but the name.
+    clocks = [name for name, _ in edges] or [name for name in signals if CLOCK_NAME.fullmatch(name)]
+    return [n for n in signals if n in clocks and n not in resets and len(signals[n]) == 1], resets
+
+
+def _processes(instance: Any) -> Iterator[Any]:
+    for sub in instance.subs:
+        yield from _processes(sub) if hasattr(sub, "subs") else (sub,)
 
 
 def driven_by_model(instance: Any) -> set[int]:
-    driven = set()
-    for sub in instance.subs:
-        if hasattr(sub, "subs"):
-            driven |= driven_by_model(sub)
-        else:
-            driven |= {id(held) for name in sub.outputs for _, held in parts(name, sub.symdict[name])}
-    return driven
+    outputs = ((name, each.symdict[name]) for each in _processes(instance) for name in each.outputs)
+    return {id(held) for output in outputs for _, held in parts(*output)}
 
 
 def _instantiation(instance: Any, code: Any, scope: dict[str, Any]) -> str:

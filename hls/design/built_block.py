@@ -1,0 +1,115 @@
+"""A bare block is built once. Every conversion and simulation then starts from that one instance."""
+
+import copy
+import functools
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+import numpy as np
+from myhdl import SignalType, _simulator, intbv
+from myhdl._block import _Block
+from myhdl._instance import _Instantiator
+
+from hls.design.circuit import blamed_on_user, scratch_signals
+from hls.design.randomness import as_after_import
+from hls.support.errors import HlsError
+
+Undo = Callable[[], object]
+
+
+class BuiltBlock:
+    """A second build could differ from the first: by a random number, a counter or the time of day."""
+
+    def __init__(self, name: str, block: Callable[..., Any], ports: Callable[[], dict[str, Any]]) -> None:
+        self._module = getattr(ports, "__module__", "")
+        with scratch_signals(), as_after_import(self._module), blamed_on_user(f"'{name}' cannot be built"):
+            earlier = len(_simulator._signals)
+            self.ports = ports()
+            if not isinstance(self.ports, dict):
+                hint = "Return the signals by name, in a dict."
+                raise HlsError(f"ports() returned {type(self.ports).__name__}", hint=hint)
+            self.instance = block(**self.ports)
+            self._signals = _simulator._signals[earlier:]
+        if not hasattr(self.instance, "subs"):
+            raise HlsError(f"'{name}' is not a MyHDL block", hint="Decorate it with @block.")
+        self._processes = list(_processes(self.instance))
+        self._undo = _snapshot([self._signals, self.ports, *(each.funcobj for each in self._processes)])
+
+    @contextmanager
+    def at_power_up(self) -> Iterator[None]:
+        """Whatever runs inside finds the block as it was built, and leaves it so."""
+        with scratch_signals(), as_after_import(self._module):
+            _simulator._signals.extend(self._signals)
+            for process in self._processes:
+                process.gen = process.genfunc()
+            for signal in _simulator._signals:
+                if waiter := getattr(signal, "_waiter", None):  # of a shadow; it serves one simulation
+                    signal._waiter = type(waiter)(waiter.generator)
+            try:
+                yield
+            finally:
+                for undo in self._undo:
+                    undo()
+
+
+def _processes(instance: Any) -> Iterator[Any]:
+    for sub in instance.subs:
+        if isinstance(sub, _Block):
+            yield from _processes(sub)
+        elif isinstance(sub, _Instantiator):
+            yield sub
+
+
+def _snapshot(roots: list[Any]) -> list[Undo]:
+    """For all that can be reached from the roots and can change, a call that puts it back as it is now."""
+    undo: list[Undo] = []
+    seen: dict[int, Any] = {}
+    while roots:
+        thing = roots.pop()
+        if id(thing) in seen or isinstance(thing, (int, float, str, type, ModuleType, _Block, _Instantiator)):
+            continue
+        seen[id(thing)] = thing
+        if isinstance(thing, SignalType):  # MyHDL puts its value back, but forgets how it is driven
+            undo += [
+                functools.partial(setattr, thing, key, getattr(thing, key)) for key in ("_driven", "_read")
+            ]
+        elif isinstance(thing, intbv):
+            undo.append(functools.partial(setattr, thing, "_val", thing._val))
+        elif isinstance(thing, CellType):
+            with suppress(ValueError):  # never assigned
+                undo.append(functools.partial(setattr, thing, "cell_contents", thing.cell_contents))
+                roots.append(thing.cell_contents)
+        elif isinstance(thing, FunctionType):
+            if not (thing.__module__ or "").startswith(("myhdl.", "numpy.")):
+                used = {
+                    name: thing.__globals__[name] for name in _names(thing.__code__) & {*thing.__globals__}
+                }
+                undo.append(functools.partial(thing.__globals__.update, used))
+                roots += [*(thing.__closure__ or ()), *(thing.__defaults__ or ()), *used.values()]
+        elif isinstance(thing, MethodType):
+            roots += [thing.__self__, thing.__func__]
+        elif isinstance(thing, np.ndarray):
+            if thing.flags.writeable:
+                undo.append(functools.partial(np.copyto, thing, thing.copy()))
+        elif isinstance(thing, (list, deque, bytearray, dict, set)):
+            undo.append(functools.partial(_refill, thing, copy.copy(thing)))
+            roots += thing.values() if isinstance(thing, dict) else thing
+        elif isinstance(thing, tuple):
+            roots += thing
+        elif isinstance(getattr(thing, "__dict__", None), dict):
+            roots.append(vars(thing))
+    return undo
+
+
+def _names(code: CodeType) -> set[str]:
+    return set(code.co_names).union(
+        *(_names(inner) for inner in code.co_consts if isinstance(inner, CodeType))
+    )
+
+
+def _refill(container: Any, contents: Any) -> None:
+    container.clear()
+    (container.update if isinstance(container, (dict, set)) else container.extend)(contents)
