@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint fuzz bench tools
+.PHONY: run test lint fuzz faults mutants bench tools
 
 run: .venv/.installed
 	$(BIN)/hlsflow sim designs/smo.yaml
@@ -10,7 +10,14 @@ test: tools lint
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 fuzz: tools .venv/.installed-dev
-	HLSFLOW_FUZZ=10000 HLSFLOW_FUZZ_KERNELS=5000 $(BIN)/pytest -n 2 tests/compiler/test_random_*.py
+	HLSFLOW_FUZZ=10000 HLSFLOW_FUZZ_KERNELS=5000 HLSFLOW_FUZZ_PROGRAMS=10000 \
+		$(BIN)/pytest -n 2 tests/compiler/test_random_*.py
+
+faults: tools .venv/.installed-dev
+	OMP_NUM_THREADS=1 $(BIN)/python -m tests.sim.stream_faults
+
+mutants: tools .venv/.installed-dev
+	OMP_NUM_THREADS=1 $(BIN)/python -m tests.mutation $(MUTANTS)
 
 bench: tools .venv/.installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/everything.py $(DATA)
