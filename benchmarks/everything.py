@@ -33,6 +33,7 @@ RUNS: list[tuple[str, tuple[str, ...]]] = [
     ("segments.py", NINAPRO),
     ("kernels.py", ()),
     ("engines.py", ()),
+    ("short_runs.py", ()),
     ("conversion.py", ()),
     ("commands.py", ()),
 ]

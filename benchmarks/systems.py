@@ -24,10 +24,10 @@ class System:
 SYSTEMS = {
     "emg_svm": System(
         "xc7k160tffg676-2",
-        "174 cycles; 187,551 LUT, 187,562 FF, 376 BRAM, 338 DSP",
+        "174 cycles for the classifier; 187,551 LUT, 187,562 FF, 376 BRAM, 338 DSP",
         {"svm.validation": True, "svm.pair_gain": True},
     ),
-    "emg_forest": System("xc6slx16-csg324-2", "628 cycles; 14,110 LUT"),
+    "emg_forest": System("xc6slx16-csg324-2", "628 cycles; 14,110 LUT, no DSP"),
     "emg_spectral": System("ep2c70", "885 cycles; 13% of the part"),
     "emg_elm": System("xc7k70t", "software"),
     "emg_segments": System("xc7k70t", "software"),
@@ -35,7 +35,7 @@ SYSTEMS = {
 
 
 def rows(names: list[str]) -> Iterator[Row]:
-    yield "System", "Latency, cycles", "Part", "LUT", "FF", "Block RAM", "DSP", "Logic delay, ns", "Published"
+    yield "System", "Response, cycles", "Latency, cycles", "Part", "LUT", "FF", "Block RAM", "DSP", "Logic delay, ns", "Published"
     for name in names:
         system = SYSTEMS[name]
         design = hls.load(name, system.settings)
@@ -43,8 +43,8 @@ def rows(names: list[str]) -> Iterator[Row]:
         if run.mismatches:
             raise SystemExit(f"{name} differs from its model: {run.difference}")
         counts = (f"{count:,g}" for count in (found.lut, found.ff, found.bram, found.dsp))
-        latency, delay = run.metrics["latency_cycles"], f"{found.logic_delay_ns:.2f}"
-        yield f"`{name}`", f"{latency:,}", found.part, *counts, delay, system.published
+        cycles = (f"{run.metrics[key]:,}" for key in ("response_cycles", "latency_cycles"))
+        yield f"`{name}`", *cycles, found.part, *counts, f"{found.logic_delay_ns:.2f}", system.published
 
 
 if __name__ == "__main__":

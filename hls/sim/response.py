@@ -52,7 +52,7 @@ def response_cycles(job: Job, trace: Trace, run: Callable[[Job], Trace]) -> int 
     if not (probes := _probes(models, links)):
         return None
     # An input's work, with all that is queued before it, is done within the delay that it had at full speed.
-    rest = SHORTEST_REST + 2 * max(0, int(np.sort(delays)[(len(delays) - 1) // 2]))
+    rest = SHORTEST_REST + max(0, int(np.sort(delays)[(len(delays) - 1) // 2]))
     steps = list(_steps(probes, rest))
     seen = run(dataclasses.replace(job, expected=links, traffic=STEADY, vcd=None, steps=steps))
     inputs, outputs = seen.links[0].cycles, seen.links[-1].cycles

@@ -1,6 +1,5 @@
 """The fewest beats, with the values nearest zero, that still show a difference."""
 
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -14,16 +13,8 @@ SECONDS = 4
 SHOWN_BEATS = 12
 
 
-class _Deadline(Budget):
-    def __init__(self, seconds: float) -> None:
-        self._end = time.monotonic() + seconds
-
-    def spend(self) -> bool:
-        return time.monotonic() < self._end
-
-
 def smallest_failing(payload: Payload, beats: Beats, fails: Callable[[Beats], bool]) -> Beats:
-    budget = _Deadline(SECONDS)
+    budget = Budget(SECONDS)
     rows = fewest(list(range(len(beats))), lambda rows: fails(beats.take(np.array(rows))), budget)
     few = beats.take(np.array(rows))  # a copy, which is changed in place from here on
     if few.last.any() and budget.spend() and fails(unclosed := few.with_last(np.zeros(len(few)))):
