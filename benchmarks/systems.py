@@ -35,7 +35,18 @@ SYSTEMS = {
 
 
 def rows(names: list[str]) -> Iterator[Row]:
-    yield "System", "Response, cycles", "Latency, cycles", "Part", "LUT", "FF", "Block RAM", "DSP", "Logic delay, ns", "Published"
+    yield (
+        "System",
+        "Response, cycles",
+        "Latency, cycles",
+        "Part",
+        "LUT",
+        "FF",
+        "Block RAM",
+        "DSP",
+        "Logic delay, ns",
+        "Published",
+    )
     for name in names:
         system = SYSTEMS[name]
         design = hls.load(name, system.settings)
