@@ -136,7 +136,8 @@ class _Writer:
         yield from (Remark("Resets while it is at work."), self.usual)
         lead_in = min(self._lead_in(), LONGEST_LEAD_IN)
         few = (min(lead_in, self.rng.randint(1, 8)) for _ in range(2))
-        for inputs, (soonest, latest) in zip([*few, lead_in], [(0, 2), (3, 12), (13, 100)], strict=True):
+        nearly = max(0, lead_in - 1)  # the input that completes an output may itself wait for the work
+        for inputs, (soonest, latest) in zip([*few, nearly], [(0, 2), (3, 12), (13, 100)], strict=True):
             yield from (AwaitInputs(inputs), Wait(self.rng.randint(soonest, latest)), Reset(1))
 
     def _whole_input(self) -> Iterator[Step]:
