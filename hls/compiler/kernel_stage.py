@@ -216,6 +216,7 @@ class KernelStage(Stage):
             "multipliers": circuit.multipliers,
             "operators": operators_by_line(graph, self.kernel.place),
             "faults": {str(place): reason for place, reason in graph.faults},
+            "notes": {str(place): note for place, note in graph.notes.items()},
         }
 
 

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from hls.lang.numbers import Range
 from hls.support.errors import HlsError
 
@@ -107,7 +109,7 @@ class FixedValue:
 def as_fixed(value: Any) -> FixedValue:
     if isinstance(value, FixedValue):
         return value
-    if isinstance(value, numbers.Integral):
+    if isinstance(value, (numbers.Integral, np.bool_)):
         return FixedValue(int(value), 0)
     raise TypeError(
         f"{value!r} cannot meet a fixed-point number: convert it first, as in Fixed[16, 14]({value!r})"

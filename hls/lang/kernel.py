@@ -57,11 +57,14 @@ class Kernel:
     def python(self) -> CheckedFunction:
         return CheckedFunction(self.kernel_function)
 
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+    def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
+        return self.python(self.converted(*args, **kwargs), MOST_PASSES)
+
+    def converted(self, /, *args: Any, **kwargs: Any) -> list[Any]:
+        """The arguments of a call, each as its type."""
         bound = self.signature.bind(*args, **kwargs)
         bound.apply_defaults()
-        values = [given(bound.arguments[name], kind, name) for name, kind in self.arguments.items()]
-        return self.python(values, MOST_PASSES)
+        return [given(bound.arguments[name], kind, name) for name, kind in self.arguments.items()]
 
     def reset(self) -> None:
         """Brings every State that it uses back to its first value."""

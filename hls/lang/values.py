@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import numbers
+import operator
 from collections.abc import Iterator
 from typing import Any
 
@@ -34,10 +36,14 @@ def _check_narrowing(value: Any, kind: Any) -> None:
         raise TypeError(f"a fixed-point value cannot be narrowed to {kind}: take int() of it first")
 
 
+def _integer(value: Any) -> int:
+    return int(value) if isinstance(value, np.bool_) else operator.index(value)
+
+
 def wrap(value: Any, kind: Any) -> Any:
     """Keeps the low bits of a value that does not fit `kind`."""
     _check_narrowing(value, kind)
-    return kind.convert(value, "wrap") if isinstance(kind, FixedType) else kind.wrap(value.__index__())
+    return kind.convert(value, "wrap") if isinstance(kind, FixedType) else kind.wrap(_integer(value))
 
 
 def saturate(value: Any, kind: Any) -> Any:
@@ -45,7 +51,7 @@ def saturate(value: Any, kind: Any) -> Any:
     _check_narrowing(value, kind)
     if isinstance(kind, FixedType):
         return kind.convert(value, "saturate")
-    return min(max(value.__index__(), kind.lo), kind.hi)
+    return min(max(_integer(value), kind.lo), kind.hi)
 
 
 def conform(value: Any, kind: Any, name: str) -> Any:
@@ -75,6 +81,7 @@ def given(value: Any, kind: Any, name: str) -> Any:
     return conform(value, kind, name)
 
 
+@functools.total_ordering
 class _LikeList:
     """What an array of fixed length shares with a list."""
 
@@ -83,6 +90,19 @@ class _LikeList:
 
     def __setitem__(self, key: Any, value: Any) -> None:
         raise NotImplementedError
+
+    def _is_array(self) -> bool:
+        return True
+
+    def __eq__(self, other: object) -> bool:
+        if not (self._is_array() and isinstance(other, (list, _LikeList))):
+            return self is other
+        return self[:] == list(other)  # type: ignore[arg-type]
+
+    def __lt__(self, other: Any) -> bool:
+        return self[:] < (other[:] if isinstance(other, _LikeList) else other)
+
+    __hash__ = object.__hash__
 
     def __add__(self, other: Any) -> list[Any]:
         return [*self[:], *other]
@@ -100,6 +120,12 @@ class _LikeList:
 
     def count(self, value: Any) -> int:
         return self[:].count(value)
+
+    def copy(self) -> list[Any]:
+        return self[:]
+
+    def reverse(self) -> None:
+        self[:] = self[::-1]
 
     def sort(self, **order: Any) -> None:
         self[:] = sorted(self[:], **order)
@@ -133,9 +159,6 @@ class TypedList(_LikeList):
         else:
             self._elements[key] = conform(value, self.kind.element, self.name)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, (list, TypedList)) and self._elements == list(other)
-
     def __repr__(self) -> str:
         return repr(self._elements)
 
@@ -153,6 +176,9 @@ class State(_LikeList):
         self.kind = kind
         self.init = given([init] * kind.length if is_array and np.ndim(init) == 0 else init, kind, "init")
         self.reset()
+
+    def _is_array(self) -> bool:
+        return isinstance(self.kind, ArrayType)
 
     def reset(self) -> None:
         self.restore(self.init)

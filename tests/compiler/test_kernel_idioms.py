@@ -232,7 +232,7 @@ def test_idiom_agrees_with_python(tmp_path, name):
 @pytest.mark.parametrize(
     ("body", "rule", "way_out"),
     [
-        ("g = (x for x in v)\n    return sum(g) + sum(g)", "may be used up", "list"),
+        ("g = (x for x in v)\n    return any(g) + sum(g)", "used up depends on the data", "list"),
         ("return [x for x in v if x]", "length would depend", "Keep every element"),
         ("return v[v[0]:]", "bound of a slice", "An index may vary"),
         ("return np.arange(3) @ v", "whole arrays", "zip"),

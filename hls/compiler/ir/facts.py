@@ -20,13 +20,20 @@ class Facts:
     def __init__(self, known: dict[object, tuple[Range, frozenset[int]]] | None = None) -> None:
         self._known = known or {}
 
+    def __len__(self) -> int:
+        return len(self._known)
+
     def narrow(self, expr: Expr) -> Expr:
         fact = self._known.get(expr.bare) if self._known else None
         return ops.assume(expr, fact[0]) if fact else expr
 
     def given(self, condition: Expr, holds: bool) -> Facts | None:
         """The facts on one side of a branch, or None if that side is never taken."""
-        facts = Facts(dict(list(self._known.items())[-MAX_FACTS:]))
+        if (known := self.narrow(condition)).is_const:
+            return self if bool(known.detail) == holds else None
+        facts = Facts(dict(self._known))
+        for _ in range(len(self._known) - MAX_FACTS):
+            del facts._known[next(iter(facts._known))]
         try:
             facts._learn(condition, holds)
         except _Contradiction:

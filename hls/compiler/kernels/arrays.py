@@ -10,7 +10,8 @@ from hls.compiler.ir.netlist import Memory
 from hls.compiler.kernels.fixed_point import kind_of
 from hls.compiler.kernels.graph import Load, Store
 from hls.compiler.kernels.predicates import register
-from hls.compiler.reading.values import ListObject, Mutable, Num, Symbolic
+from hls.compiler.reading.lists import ListObject
+from hls.compiler.reading.values import Mutable, Num, Symbolic
 from hls.lang.numbers import ArrayType
 from hls.support.errors import HlsError
 
@@ -58,6 +59,7 @@ class RamArray(Symbolic):
     is_state: bool
     memory: Memory
     description = "an array"
+    has_positions = is_live = True
 
     def length(self, reader: Any) -> int:
         return self.type.length
@@ -94,9 +96,6 @@ class StateCell(Mutable):
     def __init__(self, name: str, declared: Any) -> None:
         super().__init__()
         self.name, self.type, self.holders = name, declared, {None}
-
-    def twin(self, others: list[Mutable]) -> Mutable | None:
-        return None
 
     def get_attribute(self, reader: Any, name: str) -> Any:
         return (

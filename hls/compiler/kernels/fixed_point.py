@@ -10,7 +10,8 @@ from typing import Any
 
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
-from hls.compiler.reading.values import BOOL, INT, Kind, Num
+from hls.compiler.reading.kinds import BOOL, INT, Kind
+from hls.compiler.reading.values import Num
 from hls.lang.fixed import FixedType
 from hls.lang.numbers import Range
 from hls.support.errors import HlsError

@@ -13,9 +13,12 @@ from hls.compiler.kernels.graph import Graph, Region
 from hls.compiler.kernels.loops import Plan, ReadAgain
 from hls.compiler.kernels.predicates import Route, register
 from hls.compiler.kernels.reader import KernelReader
+from hls.compiler.reading.constants import is_plain
+from hls.compiler.reading.kinds import is_truth
+from hls.compiler.reading.lists import ListObject
 from hls.compiler.reading.paths import RESULT, Path
 from hls.compiler.reading.source import Scope, definition_of, place_in
-from hls.compiler.reading.values import BOOL, ListObject, Num, Row
+from hls.compiler.reading.values import Num, Row
 from hls.lang.fixed import FixedType
 from hls.lang.kernel import Kernel
 from hls.lang.numbers import ArrayType, Range
@@ -112,7 +115,7 @@ class _FunctionReader(KernelReader):
             return super().read_Return(node)
         value, declared = self.visit(node.value), self.kernel.annotations.get("return")
         if value is not None:
-            is_tuple = isinstance(value, (Row, tuple))
+            is_tuple = isinstance(value, Row) or is_plain(value, tuple)
             parts = self.iterate(value) if is_tuple else [value]
             types = getattr(declared, "__args__", declared) if is_tuple else [declared]
             types = (
@@ -137,6 +140,8 @@ class _FunctionReader(KernelReader):
             return [
                 self.conform(value, scalar, "the result", False) if is_type(scalar) else self.number(value)
             ]
+        if self.is_iterator(value):
+            raise HlsError("a kernel cannot return an iterator", hint="Return list(...) of it.")
         return [number for element in self.iterate(value) for number in self._flat(element, declared)]
 
     def _ending(self, end: Path, results: ListObject, faulted: bool) -> Path:
@@ -161,7 +166,7 @@ class _FunctionReader(KernelReader):
             field, numbers = self.unify(numbers[: lanes or 1]), numbers[lanes or 1 :]
             results[name] = [number.expr for number in field]
             span = reduce(Range.__or__, (expr.range for expr in results[name]), Range(0, 0))
-            scalar: Any = bool if field[0].kind == BOOL else span
+            scalar: Any = bool if is_truth(field[0].kind) else span
             scalar = FixedType(span.signed_bits, fraction_of(field[0])) if any_scaled(field[0]) else scalar
             types[name] = scalar if lanes is None else ArrayType(scalar, lanes)
         if self.faulted:
@@ -170,6 +175,7 @@ class _FunctionReader(KernelReader):
         graph = Graph(
             self.regions, entry, arguments, results, types, emits, list(moves), self.origins, faults
         )
+        graph.notes = self.notes
         graph.python_states = list(self.states)
         graph.drop_dead_registers()
         return graph

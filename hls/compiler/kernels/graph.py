@@ -76,6 +76,7 @@ class Graph:
     states: list[Net]
     origins: Origins
     faults: list[tuple[Place | None, str]]
+    notes: dict[Place | None, str] = field(default_factory=dict)  # where plain Python differs on purpose
     python_states: list[Any] = field(default_factory=list)
 
     @property

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from hls.compiler.ir.expr import Expr, Op, walk
 from hls.compiler.ir.netlist import Net
-from hls.compiler.reading.values import Kind
+from hls.compiler.reading.kinds import Kind
 from hls.lang.numbers import Range
 
 LADDER = (8, 16, 32, 64, 128)  # widths to try, once two passes have not settled a range

@@ -8,13 +8,14 @@ from typing import Any
 
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
-from hls.compiler.kernels.arrays import RamArray
 from hls.compiler.kernels.loop_ranges import Carried
 from hls.compiler.kernels.rolled_loops import Loop, RolledLoopReader
-from hls.compiler.reading.library import Lazy, Span
+from hls.compiler.reading.iterators import Indexed
+from hls.compiler.reading.kinds import INT
+from hls.compiler.reading.library import Span
 from hls.compiler.reading.paths import Path
-from hls.compiler.reading.statements import MAX_STEPS, Pass
-from hls.compiler.reading.values import INT, Num, Row
+from hls.compiler.reading.statements import MAX_STEPS, Pass, Unending
+from hls.compiler.reading.values import Num
 from hls.lang.numbers import Range
 from hls.support.errors import HlsError, Place
 
@@ -42,22 +43,25 @@ class Plan:
     rolls: bool = False  # for loops stay rolled, and typed arrays are RAMs
     rolled: set[ast.stmt] = field(default_factory=set)  # while loops whose end depends on the data
     unrolled: set[ast.stmt] = field(default_factory=set)  # for loops that cannot stay rolled
-    stopping: set[ast.expr] = field(default_factory=set)  # generators that any() and all() must cut short
+    stopping: set[Place | None] = field(default_factory=set)  # searches that must stop as Python's do
     states: dict[Any, str] = field(default_factory=dict)
 
 
 class LoopReader(RolledLoopReader):
     too_large = "Raise ii, so that loops can stay rolled, or do less in one call."
+    most_work = 400_000  # a few seconds
 
     def __init__(self, plan: Plan, place: Place) -> None:
         super().__init__(place)
-        self.plan = plan
+        self.plan, self.stopping = plan, plan.stopping
         self.loop_depth = 0
         self._copies = 1  # of the statement being read, by the unrolled loops round it
 
     def count_step(self) -> None:
         try:
             super().count_step()
+        except Unending:
+            raise
         except HlsError as error:
             raise TooLarge(error.message, hint=error.hint) from None
 
@@ -69,22 +73,24 @@ class LoopReader(RolledLoopReader):
         finally:
             self.loop_depth -= is_loop
 
-    def live_items(self, source: Any) -> Iterable[Any]:
-        if isinstance(source, RamArray):
-            return (self.get_item(source, index) for index in range(source.type.length))
-        return super().live_items(source)
+    def read_again(self) -> None:
+        raise ReadAgain
+
+    def effects(self) -> tuple[Any, ...]:
+        return len(self.faults), len(self.regions), len(self.path.region.accesses)
 
     def read_For(self, node: ast.For) -> None:
         source = self.visit(node.iter)
-        count = source.longest if isinstance(source, Span) else self._count(source)
+        elements = self._by_position(source)
+        count = elements.count if elements else 1
         if isinstance(source, Span) and not self.plan.bounded and not self.plan.rolls:
             self.plan.rolls = True
             raise ReadAgain
         worth_rolling = isinstance(source, Span) or count >= FEWEST_ROLLED_PASSES
-        if self.plan.rolls and worth_rolling and node not in self.plan.unrolled:
+        if elements and self.plan.rolls and worth_rolling and node not in self.plan.unrolled:
             try:
-                return self._roll_for(node, source, count)
-            except (TooLarge, NoBound):
+                return self._roll_for(node, source, elements)
+            except (TooLarge, NoBound, Unending):
                 raise
             except HlsError:
                 if count > MOST_UNDECIDED_PASSES and isinstance(source, Span):
@@ -99,34 +105,37 @@ class LoopReader(RolledLoopReader):
         finally:
             self._copies = copies
 
-    def _count(self, source: Any) -> int:
-        return (
-            min(map(self._count, source.sources), default=0)
-            if isinstance(source, Lazy)
-            else self.length(source)
-        )
-
-    def _item(self, source: Any, index: Num) -> Any:
-        if isinstance(source, Lazy):
-            items = [self._item(part, index) for part in source.sources]
-            counted = [self.binary(ast.Add, index, source.start)] if source.function is enumerate else []
-            return Row((*counted, *items))
+    def _by_position(self, source: Any) -> Indexed | None:
         if isinstance(source, (range, Span)):
-            start = Num(source.start) if isinstance(source, Span) else source.start
-            return self.binary(ast.Add, start, self.binary(ast.Mult, index, source.step))
-        return self.get_item(source, index)
+            start, count = (
+                (Num(source.start), source.longest)
+                if isinstance(source, Span)
+                else (source.start, len(source))
+            )
+            return Indexed(
+                count, lambda n: self.binary(ast.Add, start, self.binary(ast.Mult, n, source.step))
+            )
+        if self.is_iterator(source):
+            return source.indexed(self)
+        length = None if self.runs_own_code(source) else self.table_length(source)
+        return None if length is None else Indexed(length, partial(self.get_item, source))
 
-    def _roll_for(self, node: ast.For, source: Any, count: int) -> None:
+    def _roll_for(self, node: ast.For, source: Any, elements: Indexed) -> None:
         def body(index: Num) -> None:
-            self.assign(node.target, self._item(source, index))
+            self.assign(node.target, elements.item(index))
             self.execute(node.body)
 
-        going_on = (
-            (lambda index: source.includes(self.number(self._item(source, index)).expr))
-            if isinstance(source, Span)
-            else None
-        )
-        self.repeat(count, body, going_on, partial(self.execute, node.orelse) if node.orelse else None)
+        def going_on(index: Num) -> Expr:
+            return source.includes(self.number(elements.item(index)).expr)
+
+        if self.is_iterator(source):
+            source.give_up(self)
+        otherwise = partial(self.execute, node.orelse) if node.orelse else None
+        self.iterating.append(source)
+        try:
+            self.repeat(elements.count, body, going_on if isinstance(source, Span) else None, otherwise)
+        finally:
+            self.iterating.pop()
 
     def repeat(
         self,

@@ -32,7 +32,7 @@ def flattened(value: Any) -> Iterator[Any]:
 
 
 def raw_lanes(value: Any, fractions: list[int]) -> list[int]:
-    numbers = map(as_fixed, (int(n) if isinstance(n, np.bool_) else n for n in flattened(value)))
+    numbers = map(as_fixed, flattened(value))
     return [n.raw << fraction - n.fraction for n, fraction in zip(numbers, fractions, strict=True)]
 
 

@@ -55,6 +55,9 @@ class PredicatedReader(StatementReader):
         """Nothing nests in a graph."""
 
     def branch(self, condition: Expr, then: Callable[[], Any], otherwise: Callable[[], Any]) -> Any:
+        if condition.is_const:
+            return then() if condition.detail else otherwise()
+        self.count_fork()
         start, waiting, place = self.path, self.waiting, self.place
         facts = [start.facts.given(condition, holds) for holds in (True, False)]
         if facts[0] is None or facts[1] is None:

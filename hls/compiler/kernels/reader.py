@@ -13,11 +13,14 @@ from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.netlist import Memory, Shape
 from hls.compiler.kernels import fixed_point
 from hls.compiler.kernels.arrays import FEWEST_RAM_WORDS, RamArray, RegisterArray
-from hls.compiler.kernels.comprehensions import ComprehensionReader
 from hls.compiler.kernels.fixed_point import Scaled, any_scaled, fraction_of, kind_of
 from hls.compiler.kernels.loops import Plan, ReadAgain
-from hls.compiler.reading.source import Definition
-from hls.compiler.reading.values import INT, Intrinsic, Kind, Num, Row, Symbolic
+from hls.compiler.kernels.standard_library import LibraryReader
+from hls.compiler.reading import kinds
+from hls.compiler.reading.lists import Choice
+from hls.compiler.reading.operations import COMPARISONS
+from hls.compiler.reading.source import Definition, Scope
+from hls.compiler.reading.values import Intrinsic, Mutable, Num, Row, Symbolic, Unusable
 from hls.lang import values
 from hls.lang.fixed import FixedType, FixedValue
 from hls.lang.kernel import Kernel
@@ -28,10 +31,11 @@ from hls.support.errors import HlsError, Place
 TABLED_EXPONENTS = Range(0, 64)
 
 
-class KernelReader(ComprehensionReader):
+class KernelReader(LibraryReader):
     def __init__(self, plan: Plan, place: Place) -> None:
         super().__init__(plan, place)
         self.states: dict[State, Any] = {}
+        self.notes: dict[Place | None, str] = {}
         self._reading = "state"  # the name that is being looked up
         self.functions[values.wrap] = partial(_narrow, "wrap")
         self.functions[values.saturate] = partial(_narrow, "saturate")
@@ -45,6 +49,16 @@ class KernelReader(ComprehensionReader):
                 raise ReadAgain
             return self.states[value]
         return super().lift(value)
+
+    def varies(self, value: Any) -> bool:
+        return isinstance(value, (Symbolic, State))
+
+    def note(self, difference: str) -> None:
+        """The undecorated function may give another result at this line."""
+        self.notes.setdefault(self.place and Place(self.place.file, self.place.line), difference)
+
+    def note_widening(self, dtype: str) -> None:
+        self.note(f"NumPy's {dtype} may overflow in the undecorated function; the kernel widens it")
 
     def native(self, function: Any, *arguments: Any, **keywords: Any) -> Any:
         try:
@@ -80,9 +94,6 @@ class KernelReader(ComprehensionReader):
             )
         super().set_item(container, key, value)
 
-    def is_sequence(self, value: Any) -> bool:
-        return isinstance(value, RamArray) or super().is_sequence(value)
-
     def check_call(self, node: Definition) -> None:
         if node in self.calling:
             raise HlsError("recursion has no circuit", hint="Write it as a loop.")
@@ -98,9 +109,26 @@ class KernelReader(ComprehensionReader):
             raise HlsError(
                 f"{function} does not say how to narrow", hint="Write wrap(x, T) or saturate(x, T)."
             )
-        return super().call(
-            function.kernel_function if isinstance(function, Kernel) else function, arguments, keywords
-        )
+        if isinstance(function, Kernel):
+            named = self.bound(function.signature, arguments, keywords)
+            arguments = [self._given(named[name], kind, name) for name, kind in function.arguments.items()]
+            function, keywords = function.kernel_function, {}
+        return super().call(function, arguments, keywords)
+
+    def _given(self, value: Any, declared: Any, name: str) -> Any:
+        """An argument of another kernel, which converts and copies it as it does when Python calls it."""
+        if isinstance(declared, ArrayType):
+            if self.length(value) != declared.length:
+                raise HlsError(f"'{name}' takes {declared.length} elements, and not {self.length(value)}")
+            return self.new_list([self._given(each, declared.element, name) for each in self.iterate(value)])
+        if isinstance(value, (float, np.floating)) and isinstance(declared, FixedType):
+            return self.native(values.given, value, declared, name)
+        self.loop_depth += 1  # what may not fit is a fault, as in a loop
+        try:
+            number = self.conform(value, declared, name)
+        finally:
+            self.loop_depth -= 1
+        return self.result(number.expr, number.kind)
 
     # Fixed point
 
@@ -108,7 +136,7 @@ class KernelReader(ComprehensionReader):
         return fixed_point.aligned(numbers) if any_scaled(*numbers) else super().unify(numbers)
 
     def binary(self, op: type, left: Any, right: Any) -> Any:
-        if any(isinstance(side, Num) and any_scaled(side) for side in (left, right)):
+        if not self._unused and any(isinstance(side, Num) and any_scaled(side) for side in (left, right)):
             if op is ast.Div:
                 raise HlsError(
                     "fixed-point numbers have no division",
@@ -127,36 +155,52 @@ class KernelReader(ComprehensionReader):
             is_threshold = isinstance(value, float) and not math.isnan(value) and isinstance(other, Num)
             return fixed_point.threshold(value, self.number(other)) if is_threshold else value
 
-        return super().compare(op, exact(left, right), exact(right, left))
+        if op not in COMPARISONS:
+            return super().compare(op, left, right)
+        result = super().compare(op, exact(left, right), exact(right, left))
+        if isinstance(left, np.floating) or isinstance(right, np.floating):
+            return Num(self.number(result).expr, kinds.COMPARED)
+        return result
+
+    def check_divisor(self, divisor: Expr) -> None:
+        if divisor is ops.ZERO:
+            self._always_raises("a zero divisor")
+        else:
+            self.fault_if(ops.eq(divisor, ops.ZERO), "a zero divisor")
 
     def arithmetic(self, op: type, a: Num, b: Num) -> Any:
-        if op in (ast.FloorDiv, ast.Mod) and b.expr is ops.ZERO:
-            self._always_raises("a zero divisor")
-        if op in (ast.LShift, ast.RShift) and b.expr.range.hi < 0:
+        divides, shifts = op in (ast.FloorDiv, ast.Mod), op in (ast.LShift, ast.RShift)
+        if kinds.is_numpy(a.kind) or kinds.is_numpy(b.kind):
+            if (divides and 0 in b.expr.range) or (shifts and b.expr.range.signed):
+                if any(np.bool_ in kinds.types_of(side.kind) for side in (a, b)):
+                    raise HlsError("NumPy gives 0 here where Python raises", hint="Take int() of both sides.")
+                self.note("NumPy gives 0 for a zero divisor or a negative shift; the kernel gives a fault")
+        if divides:
+            self.check_divisor(b.expr)
+        if shifts and b.expr.range.hi < 0:
             self._always_raises("a negative shift")
-        if op in (ast.FloorDiv, ast.Mod) and b.expr is not ops.ZERO:
-            self.fault_if(ops.eq(b.expr, ops.ZERO), "a zero divisor")
-        if op in (ast.LShift, ast.RShift) and b.expr.range.hi >= 0:
+        elif shifts:
             self.fault_if(ops.lt(b.expr, ops.ZERO), "a negative shift")
         a, b = self.number(a), self.number(b)
         if op is ast.Pow and a.expr.is_const and a.expr.detail != 2 and not any_scaled(a, b):
             if b.expr.range in TABLED_EXPONENTS:
-                return self.select(b.expr, [a.expr.detail**n for n in range(b.expr.range.hi + 1)])
+                power = self.select(b.expr, [a.expr.detail**n for n in range(b.expr.range.hi + 1)])
+                return self.of_two(op, self.number(power).expr, a, b)
         return fixed_point.arithmetic(op, a, b) if any_scaled(a, b) else super().arithmetic(op, a, b)
 
-    def unary(self, op: type, value: Any) -> Any:
-        if not (isinstance(value, Num) and any_scaled(value)):
-            return super().unary(op, value)
-        if op is ast.Invert:
+    def of_one(self, expr: Expr, operand: Num, inverts: bool = False) -> Any:
+        if not any_scaled(operand):
+            return super().of_one(expr, operand, inverts)
+        if inverts:
             raise HlsError("~ does not apply to a fixed-point number", hint="Work on the integer x.raw.")
-        return Num(ops.neg(self.number(value).expr), value.kind) if op is ast.USub else value
+        return Num(expr, operand.kind)
 
     def comparable(self, a: Num, b: Num, op: type) -> tuple[Expr, Expr]:
         a, b = self.unify([a, b])
         return a.expr, b.expr
 
-    def arithmetic_kind(self, number: Num) -> Kind:
-        return number.kind if any_scaled(number) else INT
+    def is_integral(self, value: Any) -> bool:
+        return self.is_number(value) and not any_scaled(self.number(value))
 
     def to_int(self, number: Num) -> Any:
         return self.result(fixed_point.rounded(number.expr, fraction_of(number), "zero"))
@@ -167,7 +211,7 @@ class KernelReader(ComprehensionReader):
             raise HlsError(
                 f"{use} must be an integer, and not a fixed-point number", hint="Take int() of it."
             )
-        return number.expr
+        return super().integer(number, use)
 
     def get_attribute(self, owner: Any, name: str) -> Any:
         if isinstance(owner, Num) and any_scaled(owner) and name == "raw":
@@ -175,7 +219,8 @@ class KernelReader(ComprehensionReader):
         if isinstance(owner, FixedType) and name == "from_raw":
             return Intrinsic(lambda raw: Num(self.integer(raw, "a raw value"), kind_of(owner)))
         if isinstance(owner, Num) and not any_scaled(owner) and name in ("bit_length", "bit_count"):
-            return Intrinsic(partial(self._count_bits, ops.absolute(self.number(owner).expr), name))
+            value = self.integer(owner, f"what has {name}()")
+            return Intrinsic(partial(self._count_bits, ops.absolute(value), name))
         return super().get_attribute(owner, name)
 
     def _count_bits(self, value: Expr, method: str) -> Any:
@@ -211,10 +256,15 @@ class KernelReader(ComprehensionReader):
         )
 
     def read_Raise(self, node: ast.Raise) -> None:
+        self.discard(node.exc, node.cause)
         self.fault_if(ops.ONE, "raise")
 
-    def read_Assert(self, node: ast.Assert) -> None:  # type: ignore[override]
-        self.fault_if(ops.not_(self.condition(node.test)), "a failed assert")
+    def read_Assert(self, node: ast.Assert) -> None:
+        def fail() -> None:
+            self.discard(node.msg)
+            self.fault_if(ops.ONE, "a failed assert")
+
+        self.branch(ops.not_(self.condition(node.test)), fail, lambda: None)
 
     # Declared types
 
@@ -241,18 +291,41 @@ class KernelReader(ComprehensionReader):
 
     def read_AnnAssign(self, node: ast.AnnAssign) -> None:
         if isinstance(node.target, ast.Name) and is_type(declared := self.visit(node.annotation)):
-            self.declared[self.scope.owner(node.target.id), node.target.id] = declared
+            self.declared[self.scope, node.target.id] = declared
+            self.path.store[_type_of(self.scope, node.target.id)] = declared
         super().read_AnnAssign(node)
 
     def bind(self, name: str, value: Any) -> None:
-        declared = self.declared.get((self.scope.owner(name), name))
-        if isinstance(declared, ArrayType):
+        declared = self.path.store.get(_type_of(self.scope.owner(name), name))
+        if isinstance(declared, Unusable):
+            self._check_unchanged(value, self.declared[self.scope.owner(name), name], name)
+        elif isinstance(declared, ArrayType):
+            if isinstance(value, (Choice, RamArray)) or (isinstance(value, Mutable) and value.holders):
+                self.note(f"'{name}' is a copy; in the undecorated function it is the same list")
             value = self.new_array(name, declared, self.iterate(value), is_state=False)
         elif declared:
-            value = self.conform(value, declared, name)
+            value = self._converted(value, declared, name)
         if isinstance(value, Num):
             self.origins.names.setdefault(value.expr.core, name)
         super().bind(name, value)
+
+    def _converted(self, value: Any, declared: Any, name: str) -> Num:
+        number, converted = self.number(value), self.conform(value, declared, name)
+        if any_scaled(converted) and number.kind != converted.kind and number.expr is not ops.ZERO:
+            self.note(f"'{name}' becomes {declared}; in the undecorated function its point does not move")
+        return converted
+
+    def _check_unchanged(self, value: Any, declared: Any, name: str) -> None:
+        """The variable has its type only on some paths, so that must make no difference."""
+        number = self.number(value) if self.is_number(value) else None
+        if not number or number.kind != kind_of(declared) or number.expr.range not in raw_range(declared):
+            hint = "Give it its type before the branch."
+            raise HlsError(f"'{name}' has its type on only some of the paths to here", hint=hint)
+
+    def forget(self, scope: Scope) -> None:
+        super().forget(scope)
+        for name in scope.local_names:
+            self.path.store.pop(_type_of(scope, name), None)
 
     def new_array(self, name: str, declared: ArrayType, elements: list[Any], is_state: bool) -> Any:
         if len(elements) != declared.length:
@@ -274,6 +347,11 @@ class KernelReader(ComprehensionReader):
         ram = RamArray(name, declared, is_state, memory)
         self.repeat(declared.length, lambda index: ram.set_item(self, index, self.pick(numbers, index)))
         return ram
+
+
+def _type_of(scope: Scope | None, name: str) -> tuple[Scope | None, str]:
+    """The key of the store under which a variable's declared type lies."""
+    return scope, f"{name}: type"
 
 
 def _narrow(overflow: str, reader: KernelReader, value: Any, kind: Any) -> Any:

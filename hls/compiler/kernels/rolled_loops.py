@@ -11,9 +11,11 @@ from hls.compiler.kernels.fixed_point import kind_of
 from hls.compiler.kernels.graph import Region
 from hls.compiler.kernels.loop_ranges import NO_CHANGE, Carried, Drifts, drift, widen
 from hls.compiler.kernels.predicates import PredicatedReader, Route, register
+from hls.compiler.reading.constants import is_same
+from hls.compiler.reading.lists import ListObject
 from hls.compiler.reading.paths import Path
 from hls.compiler.reading.statements import LoopExits
-from hls.compiler.reading.values import ListObject, Mutable, Num, Row, Unusable
+from hls.compiler.reading.values import Mutable, Num, Row, Unusable, reachable
 from hls.lang.numbers import ArrayType
 from hls.lang.values import raw_range
 from hls.support.errors import HlsError, Place
@@ -142,9 +144,16 @@ class RolledLoopReader(PredicatedReader):
         for key, old in trial.head.items():
             new = store.get(key)
             if isinstance(old, ListObject) and isinstance(new, ListObject) and new is not old:
-                if old.twin([old, new]) and old.holders | new.holders <= {key}:
+                alone = self._only_in(key, old, trial.head) and self._only_in(key, new, trial.back.store)
+                if old.twin([old, new]) and alone and self._only_in(key, old, trial.back.store):
                     store[key], store[old] = old, trial.back.store[new]
         return store
+
+    def _only_in(self, key: Any, value: ListObject, store: dict[Any, Any]) -> bool:
+        """Whether no other variable and no running loop leads to this list, or to one that it may be."""
+        others = [held for other, held in store.items() if isinstance(other, tuple) and other != key]
+        found = reachable([*others, *self.iterating], store)
+        return None not in value.holders and not any(each is value or each in value.rivals for each in found)
 
     def _settled(self, loop: Loop, start: Route, trial: _Trial, may_narrow: bool) -> bool:
         """Holds the end of a pass against its start, and adjusts the loop for the next trial if need be."""
@@ -195,7 +204,7 @@ class RolledLoopReader(PredicatedReader):
         return Carried(raw_range(declared), kind_of(declared), is_fixed=True) if declared else guess
 
     def _same_shape(self, a: Any, b: Any) -> bool:
-        if a is b or (self.is_number(a) and self.is_number(b)):
+        if is_same(a, b) or (self.is_number(a) and self.is_number(b)):
             return True
         rows = self._as_row(a), self._as_row(b)
         if rows[0] is None or rows[1] is None or len(rows[0]) != len(rows[1]):

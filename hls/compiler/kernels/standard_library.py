@@ -12,16 +12,18 @@ from typing import Any
 from hls.compiler.kernels import fixed_point, written_out
 from hls.compiler.kernels.arrays import RamArray
 from hls.compiler.kernels.loops import LoopReader, Plan
-from hls.compiler.reading import library
-from hls.compiler.reading.operations import BINARY, COMPARISONS, MAX_ELEMENTS, UNARY
-from hls.compiler.reading.values import Generated, Intrinsic, ListObject, Num, Row, Symbolic
+from hls.compiler.reading import kinds, library
+from hls.compiler.reading.folding import MAX_ELEMENTS
+from hls.compiler.reading.iterators import Accumulate, Chain, Pairwise, SequenceIterator
+from hls.compiler.reading.lists import ListObject
+from hls.compiler.reading.operations import BINARY, COMPARISONS, UNARY
+from hls.compiler.reading.pure_calls import is_hashable
+from hls.compiler.reading.values import Intrinsic, Num, Row, SetDisplay, Symbolic
 from hls.support.errors import HlsError, Place
 
 WRITTEN_OUT: dict[Any, Callable[..., Any]] = {
     sorted: written_out.sorted_,
-    map: written_out.map_,
     functools.reduce: written_out.reduce,
-    itertools.accumulate: written_out.accumulate,
 }
 ALSO_FOR_FLOATS: dict[Any, Callable[..., Any]] = {
     math.prod: written_out.prod,
@@ -34,13 +36,8 @@ METHODS: dict[str, Callable[..., Any]] = {
     "count": written_out.count,
 }
 ROUNDINGS = {round: "even", math.floor: "floor", math.ceil: "ceiling", math.trunc: "zero"}
-# These only move elements about, so Python itself can do it. Each has so many sequences first.
-REARRANGING: dict[Any, int | None] = {
-    itertools.chain: None,
-    itertools.product: None,
-    itertools.pairwise: 1,
-    itertools.combinations: 1,
-}
+# These take all the elements at once and only move them about, so Python itself can do it.
+REARRANGING: dict[Any, int | None] = {itertools.product: None, itertools.combinations: 1}  # so many sequences
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +63,9 @@ class LibraryReader(LoopReader):
             min: partial(_extreme, min),
             max: partial(_extreme, max),
             pow: _pow,
+            itertools.accumulate: Accumulate,
+            itertools.chain: Chain,
+            itertools.pairwise: Pairwise,
             written_out.width_of: lambda reader, value: reader.number(value).expr.range.hi.bit_length(),
             written_out.merge_exchange: lambda reader, count: written_out.merge_exchange(count),
             **{function: partial(_rearranged, function) for function in REARRANGING},
@@ -94,17 +94,27 @@ class LibraryReader(LoopReader):
         return self.place if self._in_library else super().place_of(node)
 
     def call(self, function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
-        if library.is_hashable(function):
+        if is_hashable(function):
             on_data = any(isinstance(argument, Symbolic) for argument in arguments)
-            if on_data and function in ROUNDINGS and len(arguments) == 1 and not keywords:
+            if (
+                on_data
+                and function in ROUNDINGS
+                and len(arguments) == 1
+                and self.is_number(arguments[0])
+                and not keywords
+            ):
                 number = self.number(arguments[0])
+                if kinds.types_of(number.kind) & kinds.NUMPY_TRUTHS:
+                    raise HlsError("NumPy's bool cannot be rounded", hint="Take int() of it.")
                 drop = fixed_point.fraction_of(number)
                 return self.result(fixed_point.rounded(number.expr, drop, ROUNDINGS[function]))
             if function is isinstance and arguments[1:] == [int] and isinstance(arguments[0], Num):
-                if not fixed_point.any_scaled(arguments[0]):
+                if isinstance(kind := arguments[0].kind, kinds.Integer) and not kind.is_numpy:
                     return True
+            if function is sorted and arguments and isinstance(arguments[0], SetDisplay):
+                return super().call(function, arguments, keywords)
             if on_data and function is bin:
-                return BinaryDigits(arguments[0])
+                return BinaryDigits(Num(self.integer(arguments[0], "what bin() takes")))
             function = WRITTEN_OUT.get(
                 function, ALSO_FOR_FLOATS.get(function, function) if on_data else function
             )
@@ -112,23 +122,23 @@ class LibraryReader(LoopReader):
 
     def get_attribute(self, owner: Any, name: str) -> Any:
         changes = name == "sort"
-        kinds = (ListObject, RamArray) if changes else (ListObject, RamArray, Row, list, tuple)
-        if name in METHODS and isinstance(owner, kinds):
-            return Intrinsic(lambda *given, **named: self.call(METHODS[name], [owner, *given], named))
+        has_it = isinstance(owner, (ListObject, RamArray)) or (self.sequence_type(owner) and not changes)
+        if name in METHODS and has_it:
+            return Intrinsic(lambda *given, **named: self.call(METHODS[name], [owner, *given], named), owner)
         return super().get_attribute(owner, name)
 
 
 def _extreme(python: Any, reader: LibraryReader, *arguments: Any, key: Any = None) -> Any:
-    values = reader.iterate(arguments[0]) if len(arguments) == 1 else list(arguments)
-    if not values or (key is None and all(map(reader.is_number, values))):
-        return library.BUILTINS[python](reader, Row(tuple(values)))
-    return reader.call(written_out.extreme, [Row(tuple(values)), python is max, key], {})
+    source = library.in_any_order(arguments[0]) if len(arguments) == 1 else Row(arguments)
+    if key is None or isinstance(arguments[0], SetDisplay):
+        source = Row(tuple(reader.iterate(source if key is None else arguments[0])))
+        if all(map(reader.is_number, source.elements)):
+            return library.BUILTINS[python](reader, source)
+    return reader.call(written_out.extreme, [source, python is max, key], {})
 
 
 def _pow(reader: LibraryReader, base: Any, exp: Any, mod: Any = None) -> Any:
-    if not any(isinstance(value, Symbolic) for value in (base, exp, mod)):
-        return reader.binary(ast.Pow, base, exp) if mod is None else reader.native(pow, base, exp, mod)
-    if mod is None or reader.number(exp).expr.range.lo < 0:
+    if mod is None or not any(map(reader.varies, (base, exp, mod))) or reader.number(exp).expr.range.lo < 0:
         return library.BUILTINS[pow](reader, base, exp, mod)
     return reader.call(written_out.modular_power, [base, exp, mod], {})
 
@@ -139,9 +149,9 @@ def _operator(method: str, op: type, reader: LibraryReader, *operands: Any) -> A
     return getattr(reader, method)(op, *operands)
 
 
-def _rearranged(function: Any, reader: LibraryReader, *arguments: Any, **keywords: Any) -> Generated:
+def _rearranged(function: Any, reader: LibraryReader, *arguments: Any, **keywords: Any) -> SequenceIterator:
     sequences = len(arguments) if REARRANGING[function] is None else REARRANGING[function]
     given = [*map(reader.iterate, arguments[:sequences]), *arguments[sequences:]]
     items = reader.native(lambda: list(itertools.islice(function(*given, **keywords), MAX_ELEMENTS + 1)))
     reader.check_size(len(items))
-    return Generated(tuple(Row(item) if type(item) is tuple else item for item in items))
+    return SequenceIterator(reader, tuple(map(Row, items)))

@@ -45,9 +45,11 @@ def sort(values: list[Any], *, key: Key = None, reverse: bool = False) -> None:
     values[:] = sorted(values, key=key, reverse=reverse)
 
 
-def extreme(values: list[Any], largest: bool, key: Key = None) -> Any:
+def extreme(values: Iterable[Any], largest: bool, key: Key = None) -> Any:
     """A knock-out, in which the earlier of two equals wins."""
     keyed = [(value if key is None else key(value), value) for value in values]
+    if not keyed:
+        raise ValueError
     for level in range((len(keyed) - 1).bit_length()):
         gap = 1 << level
         for i in range(0, len(keyed) - gap, 2 * gap):
@@ -67,22 +69,12 @@ def count(values: list[Any], wanted: Any) -> int:
     return sum([value == wanted for value in values])
 
 
-def map_(function: Callable[..., Any], *sources: Iterable[Any]) -> Iterable[Any]:
-    return (function(*arguments) for arguments in zip(*sources, strict=False))
-
-
 def reduce(function: Callable[[Any, Any], Any], values: Iterable[Any], *initial: Any) -> Any:
-    total, *rest = [*initial, *values]
+    rest = iter(values)
+    total = initial[0] if initial else next(rest)
     for value in rest:
         total = function(total, value)
     return total
-
-
-def accumulate(values: Iterable[Any], func: Any = None, *, initial: Any = None) -> Iterable[Any]:
-    totals = list(values) if initial is None else [initial, *values]
-    for i in range(1, len(totals)):
-        totals[i] = totals[i - 1] + totals[i] if func is None else func(totals[i - 1], totals[i])
-    return (total for total in totals)
 
 
 def prod(values: Iterable[Any], *, start: Any = 1) -> Any:
@@ -116,7 +108,7 @@ def isqrt(square: int) -> int:
 
 
 def gcd(a: int, b: int) -> int:
-    a, b = abs(a), abs(b)
+    a, b = abs(a | 0), abs(b | 0)  # which only an integer allows
     while b:
         a, b = b, a % b
     return a

@@ -12,7 +12,8 @@ from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op
 from hls.compiler.ir.linear import constant_gap, follows_counters
 from hls.compiler.ir.netlist import EnumType, Net
-from hls.compiler.reading.values import BOOL, INT, Intrinsic, Kind, Mutable, Num, Symbolic
+from hls.compiler.reading.kinds import BOOL, Integer, Kind
+from hls.compiler.reading.values import Intrinsic, Mutable, Num, Symbolic
 from hls.lang.numbers import BIT, Range
 from hls.support.errors import HlsError
 
@@ -118,8 +119,6 @@ def width_of(number: Num) -> int:
 
 def invert(number: Num) -> Num:
     kind = number.kind
-    if kind == INT:
-        return Num(ops.invert(number.expr))
     if kind == BOOL:
         return Num(ops.invert(number.expr), INVERTED_BOOL)
     if vector_kind(number, "~").unsigned:
@@ -165,7 +164,7 @@ def concat(reader: ProcessReader, *arguments: Any) -> Num:
             continue
         number = reader.number(argument)
         width = 1 if number.kind == BOOL else number.kind.width if isinstance(number.kind, Vector) else 0
-        if not width and (parts or number.kind not in (INT, UNSIZED)):
+        if not width and (parts or not (isinstance(number.kind, Integer) or number.kind == UNSIZED)):
             raise HlsError(
                 f"argument {len(parts) + 1} of concat has no width",
                 hint="Give it one with a slice, such as x[8:].",

@@ -10,7 +10,8 @@ from hls.compiler.ir.netlist import Drive, Net, Shape
 from hls.compiler.processes.reader import ProcessReader
 from hls.compiler.processes.storage import Storage
 from hls.compiler.processes.triggers import Source
-from hls.compiler.reading.values import BOOL, INT, Kind, Num, Unusable
+from hls.compiler.reading.kinds import BOOL, INT, Integer, Kind, either
+from hls.compiler.reading.values import Num, Unusable
 from hls.lang.numbers import Range
 from hls.support.errors import HlsError
 
@@ -64,14 +65,18 @@ class KeptVariables:
         settled = True
         for name, (net, kind) in list(self.registers.items()):
             last = reader.number(reader.path.store[self.source.scope, name])
-            if last.kind != kind and not {last.kind, kind} <= {INT, BOOL}:
+            wider = either({last.kind, kind})
+            if wider != kind and not isinstance(wider, Integer):
                 raise HlsError(
                     f"'{name}' starts as {kind.name}, and is later {last.kind.name}",
                     self.source.place,
                     "Give the variable one type.",
                 )
-            if last.expr.range not in net.range:
-                self._declare(name, self._widened(name, net.range | last.expr.range), INT)
+            if last.expr.range not in net.range or wider != kind:
+                fits = last.expr.range in net.range
+                self._declare(
+                    name, net.range if fits else self._widened(name, net.range | last.expr.range), wider
+                )
                 settled = False
             reader.path.block.append(Drive(net, last.expr, self.source.place))
         return settled

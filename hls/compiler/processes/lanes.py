@@ -7,10 +7,11 @@ from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op, walk
 from hls.compiler.ir.linear import follows_counters, linear
 from hls.compiler.ir.netlist import Counter, Drive, For, flatten, operands
+from hls.compiler.reading.iterators import SequenceIterator
 from hls.compiler.reading.paths import Path, PathEnded
 from hls.compiler.reading.source import assigned_names
 from hls.compiler.reading.statements import StatementReader
-from hls.compiler.reading.values import Num, Unusable
+from hls.compiler.reading.values import Num, Symbolic, Unusable, reachable
 from hls.support.errors import HlsError
 
 FEWEST_ROLLED_PASSES = 4
@@ -37,6 +38,9 @@ class LaneReader(StatementReader):
 
     def read_For(self, node: ast.For) -> None:
         source = self.visit(node.iter)
+        if isinstance(source, SequenceIterator) and isinstance(source.sequence, range):
+            if source.indexed(self) and not any(source is held for held in self._named_values()):
+                source = source.sequence  # a reversed range that nothing else can see
         rollable = isinstance(source, range) and len(source) >= FEWEST_ROLLED_PASSES and not node.orelse
         if not (rollable and isinstance(node.target, ast.Name) and node not in self.unrolled):
             return self.unroll_for(node, source)
@@ -52,6 +56,10 @@ class LaneReader(StatementReader):
             self.path = start
             undo()
             self.unroll_for(node, source)
+
+    def _named_values(self) -> Iterator[Symbolic]:
+        store = self.path.store
+        return reachable([value for key, value in store.items() if isinstance(key, tuple)], store)
 
     def _roll(self, node: ast.For, passes: range) -> None:
         assert isinstance(node.target, ast.Name)

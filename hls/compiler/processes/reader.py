@@ -20,7 +20,9 @@ from hls.compiler.processes.hierarchy import is_signal_list
 from hls.compiler.processes.lanes import LaneReader, ReadAgain, positions
 from hls.compiler.processes.storage import Storage
 from hls.compiler.processes.wires import A_SIGNAL, Bank, Wire, is_shadow
-from hls.compiler.reading.values import BOOL, INT, VARYING, Kind, Num, Row, Symbolic
+from hls.compiler.reading.constants import NUMBER_METHODS, SEQUENCE_METHODS, inherits, is_plain, overrides
+from hls.compiler.reading.kinds import BOOL, INT, VARYING, Integer, Kind
+from hls.compiler.reading.values import Num, Row, Symbolic
 from hls.lang.numbers import Range
 from hls.lang.signals import Ram
 from hls.support.errors import HlsError, Place
@@ -33,6 +35,7 @@ class Lessons:
     """What one reading of a process found out too late, for the next to start with."""
 
     unrolled: set[ast.For] = field(default_factory=set)
+    stopping: set[Place | None] = field(default_factory=set)
     registers: dict[int, Any] = field(default_factory=dict)  # outer intbvs that it changes, by id
 
 
@@ -60,6 +63,7 @@ class ProcessReader(LaneReader):
     ) -> None:
         super().__init__(lessons.unrolled)
         self.storage, self.lessons, self.combinational = storage, lessons, combinational
+        self.stopping = lessons.stopping
         self.forced = forced  # signals whose value is known whenever this runs, by id
         self.reads: dict[int, tuple[Any, Place | None]] = {}
         self.outer_cells: dict[int, Any] = {}
@@ -78,7 +82,29 @@ class ProcessReader(LaneReader):
             self._lifted[id(value)] = (value, self._symbol_for(value))
         return self._lifted[id(value)][1]
 
+    def varies(self, value: Any) -> bool:
+        return isinstance(value, (Symbolic, SignalType, intbv, Ram))
+
+    def read_again(self) -> None:
+        raise ReadAgain
+
+    def discard(self, *nodes: ast.expr | None) -> None:
+        """Only a call or `:=` can do anything, since raising has no meaning here."""
+        for node in filter(None, nodes):
+            if any(isinstance(part, (ast.Call, ast.NamedExpr)) for part in ast.walk(node)):
+                reads, before = dict(self.reads), self.effects()
+                super().discard(node)
+                if self.effects() == before:
+                    self.reads = reads
+
     def _symbol_for(self, value: Any) -> Any:
+        for part in (value, value.val) if isinstance(value, SignalType) else (value,):
+            methods = (*NUMBER_METHODS, *SEQUENCE_METHODS, "__setitem__", "signed")
+            if not isinstance(part, (list, Ram)) and (method := overrides(type(part), *methods)):
+                raise HlsError(
+                    f"a {type(part).__name__} has a {method} of its own, whose circuit is not known",
+                    hint="Use a plain Signal of an intbv or a modbv.",
+                )
         if isinstance(value, EnumItemType):
             return Num(ops.const(int(value)), self.storage.item_kind(value))
         if isinstance(value, intbv):
@@ -91,7 +117,11 @@ class ProcessReader(LaneReader):
                 return Wire(value, kind, None)
             target, index = self.storage.locate(value)
             return Wire(value, kind, target, None if index is None else ops.const(index))
-        return Bank(value) if isinstance(value, Ram) or is_signal_list(value) else value
+        return (
+            Bank(value)
+            if isinstance(value, Ram) or (is_plain(value, list) and is_signal_list(value))
+            else value
+        )
 
     def read_Name(self, node: ast.Name) -> Any:
         value = super().read_Name(node)
@@ -133,8 +163,8 @@ class ProcessReader(LaneReader):
                 "an enum item is not a number", hint="Compare it with == or !=, or take int() of it."
             )
 
-    def element(self, value: Any) -> Any:
-        return self._as_object("element", value)
+    def element(self, value: Any, name: str = "element") -> Any:
+        return self._as_object(name, value)
 
     def _still_a_signal(self, value: Any, sources: Sequence[Any]) -> Any:
         """What may be a signal stays so through other variables, on its way to one that is kept."""
@@ -191,7 +221,7 @@ class ProcessReader(LaneReader):
         if isinstance(value, Symbolic):
             number = self.number(value)
             self._refuse_items(number)
-            if op is ast.Invert:
+            if op is ast.Invert and (number.kind == BOOL or not isinstance(number.kind, Integer)):
                 return bit_vectors.invert(number)
         return super().unary(op, value)
 
@@ -208,7 +238,8 @@ class ProcessReader(LaneReader):
                 "this is an intbv on one path and an int on another, so it may or may not wrap",
                 hint="Give the variable one type.",
             )
-        return super().in_place(op, target, value)
+        is_intbv = isinstance(target, Num) and isinstance(target.kind, Vector)
+        return super().in_place(op, self._as_object("value", target) if is_intbv else target, value)
 
     def length(self, value: Any) -> int:
         return bit_vectors.width_of(value) if isinstance(value, Num) else super().length(value)
@@ -286,7 +317,12 @@ class ProcessReader(LaneReader):
 
 
 def _is_table(entries: dict[Any, Any]) -> bool:
-    return bool(entries) and all(isinstance(key, int) and 0 <= key < LONGEST_DICT for key in entries)
+    is_plain_dict = inherits(type(entries), dict, "__getitem__", "__missing__", "get")
+    return (
+        is_plain_dict
+        and bool(entries)
+        and all(isinstance(key, int) and 0 <= key < LONGEST_DICT for key in entries)
+    )
 
 
 def _downrange(reader: ProcessReader, start: Any, stop: Any = 0, step: Any = 1) -> Any:

@@ -10,7 +10,7 @@ from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.netlist import EnumType, Memory, Net, Shape
 from hls.compiler.processes.bit_vectors import Item, Vector
-from hls.compiler.reading.values import BOOL, Kind
+from hls.compiler.reading.kinds import BOOL, Kind
 from hls.lang.numbers import BIT, Range
 from hls.lang.signals import Ram
 from hls.support.errors import HlsError

@@ -13,7 +13,8 @@ from hls.compiler.processes.reader import Lessons, ProcessReader
 from hls.compiler.processes.storage import Storage
 from hls.compiler.processes.triggers import Source
 from hls.compiler.processes.wires import is_shadow
-from hls.compiler.reading.values import BOOL, Num
+from hls.compiler.reading.kinds import BOOL
+from hls.compiler.reading.values import Num
 from hls.lang.signals import Ram
 from hls.support.errors import HlsError
 

@@ -14,7 +14,8 @@ from hls.compiler.ir.linear import follows_counters
 from hls.compiler.ir.netlist import Memory, Net
 from hls.compiler.processes import bit_vectors
 from hls.compiler.processes.bit_vectors import Item, Vector
-from hls.compiler.reading.values import BOOL, Kind, Mutable, Num, Row, Symbolic
+from hls.compiler.reading.kinds import BOOL, Kind
+from hls.compiler.reading.values import Mutable, Num, Symbolic
 from hls.lang.numbers import BIT
 from hls.lang.signals import Ram
 from hls.support.errors import HlsError
@@ -153,6 +154,7 @@ class Bank(Symbolic):
 
     words: Any
     description = "a list of signals"
+    has_positions = True
 
     def length(self, reader: Any) -> int:
         return len(self.words)
@@ -164,7 +166,7 @@ class Bank(Symbolic):
 
     def get_item(self, reader: Any, key: Any) -> Any:
         if isinstance(key, slice):
-            return Row(tuple(reader.pick(self.items(reader), key)))
+            return reader.new_list(list(reader.pick(self.items(reader), key)))
         index, is_ram = reader.position(key, len(self.words)), isinstance(self.words, Ram)
         if index.is_const and not is_ram:
             return self.words[index.detail]

@@ -1,15 +1,18 @@
 """Reading Python's expressions."""
 
 import ast
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
-from hls.compiler.reading.operations import Operations
+from hls.compiler.reading import kinds
+from hls.compiler.reading.iterators import GeneratorExpression
+from hls.compiler.reading.kinds import BOOL
+from hls.compiler.reading.searching import Searching
 from hls.compiler.reading.source import Definition, Scope, assigned_names, place_in
-from hls.compiler.reading.values import BOOL, Generated, Mutable, Num, Row, Symbolic
+from hls.compiler.reading.values import Mutable, Num, Row, SetDisplay, Symbolic
 from hls.support.errors import HlsError, Place
 
 Comprehension = ast.ListComp | ast.GeneratorExp
@@ -17,10 +20,8 @@ NO_CIRCUIT = {
     ast.Dict: ("a dict", "Use a tuple as a table, or a chain of ifs."),
     ast.DictComp: ("a dict", "Use a tuple as a table, or a chain of ifs."),
     ast.SetComp: ("a set", "Use a list."),
-    ast.JoinedStr: ("a string", "Compute with integers, and format them outside."),
     ast.Yield: ("yield here", "Wait once, at the top of the loop, or use @always_seq."),
     ast.YieldFrom: ("yield here", "Wait once, at the top of the loop, or use @always_seq."),
-    ast.Try: ("try", "Test for the condition with an if."),
     ast.With: ("with", "Move it outside."),
     ast.Import: ("an import", "Move it to the top of the file."),
     ast.ImportFrom: ("an import", "Move it to the top of the file."),
@@ -35,18 +36,19 @@ class LocalFunction(Symbolic):
     defaults: dict[str, Any]
     description = "a function"
 
+    def referents(self) -> Iterable[Any]:
+        return self.defaults.values()
 
-class ExpressionReader(Operations):
+
+class ExpressionReader(Searching):
     scope: Scope
-
-    def call(self, function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
-        raise NotImplementedError
 
     def place_of(self, node: ast.AST) -> Place | None:
         return place_in(self.scope.file, node)
 
     def visit(self, node: ast.AST) -> Any:
         """Reads an expression or a statement. An error gets the place of the innermost one."""
+        self.work += 1
         try:
             method = getattr(self, f"read_{type(node).__name__}", None)
             if method is None:
@@ -131,6 +133,8 @@ class ExpressionReader(Operations):
         return self.read_Name(node.target)
 
     def read_Attribute(self, node: ast.Attribute) -> Any:
+        if node.attr.startswith("__") and not node.attr.endswith("__"):
+            raise HlsError(f"a class renames '{node.attr}'", hint="Begin the name with one underscore.")
         return self.get_attribute(self.visit(node.value), node.attr)
 
     def subscript_parts(self, node: ast.Subscript) -> tuple[Any, Any]:
@@ -172,7 +176,9 @@ class ExpressionReader(Operations):
             return self.truth(self.compare(type(op), left[-2], left[-1]))
 
         links = zip(node.ops, node.comparators, strict=True)
-        return self.result(self.all_or_any(True, [lambda p=pair: link(*p) for pair in links]), BOOL)
+        holds = self.all_or_any(True, [lambda p=pair: link(*p) for pair in links])
+        is_numpy = any(self.is_number(value) and kinds.is_numpy(self.number(value).kind) for value in left)
+        return self.result(holds, kinds.COMPARED if is_numpy else BOOL)
 
     def read_IfExp(self, node: ast.IfExp) -> Any:
         return self.branch(
@@ -187,62 +193,62 @@ class ExpressionReader(Operations):
             )
         return values
 
-    def read_Tuple(self, node: ast.Tuple | ast.Set) -> Any:
+    def read_Tuple(self, node: ast.Tuple) -> Any:
         values = tuple(self.elements(node.elts))
         return Row(values) if any(isinstance(value, Symbolic) for value in values) else values
 
-    read_Set = read_Tuple  # only `x in {...}` can use one
+    def read_Set(self, node: ast.Set) -> SetDisplay:
+        return SetDisplay(tuple(map(self.element, self.elements(node.elts))))
 
     def read_List(self, node: ast.List) -> Any:
         return self.new_list([self.element(value) for value in self.elements(node.elts)])
 
-    def element(self, value: Any) -> Any:
-        return self.hold("element", value)
-
-    def read_ListComp(self, node: Comprehension) -> Any:
+    def read_ListComp(self, node: ast.ListComp) -> Any:
         values: list[Any] = []
 
-        def collect(tests: list[ast.expr]) -> None:
-            if all(map(self._keeps, tests)):
-                values.append(self.element(self.visit(node.elt)))
-
-        self.comprehend(node, collect)
-        return self.new_list(values) if isinstance(node, ast.ListComp) else Generated(tuple(values))
-
-    def _keeps(self, test: ast.expr) -> bool:
-        condition = self.condition(test)
-        if not condition.is_const:
-            raise HlsError(
-                "a comprehension's filter must be a constant, or the length would depend on the data",
-                self.place_of(test),
-                "Keep every element, as in [x if x > 0 else 0 for x in values].",
-            )
-        return bool(condition.detail)
-
-    def comprehend(self, node: Comprehension, each: Callable[[list[ast.expr]], None]) -> None:
-        """Calls `each` in every pass of the innermost loop, with that loop's filters."""
-
-        def expand(loops: list[ast.comprehension], source: list[Any]) -> None:
-            for item in source:
+        def expand(clauses: list[ast.comprehension], source: Any) -> None:
+            for item in self.live_items(source):
                 self.count_step()
-                self.assign(loops[0].target, item)
-                if not loops[1:]:
-                    each(loops[0].ifs)
-                elif all(map(self._keeps, loops[0].ifs)):
-                    expand(loops[1:], self.iterate(self.visit(loops[1].iter)))
+                self.assign(clauses[0].target, item)
+                if self.passes_filters(clauses[0].ifs) is ops.ZERO:
+                    continue
+                if clauses[1:]:
+                    expand(clauses[1:], self.visit(clauses[1].iter))
+                else:
+                    values.append(self.element(self.visit(node.elt)))
 
-        first = self.iterate(self.visit(node.generators[0].iter))
-        outer, self.scope = (
-            self.scope,
-            self.scope.child(set(assigned_names([g.target for g in node.generators]))),
-        )
+        first = self.visit(node.generators[0].iter)
+        outer, inner = self.scope, self.comprehension_scope(node)
         try:
+            self.scope = inner
             expand(node.generators, first)
-            self.forget(self.scope)
         finally:
             self.scope = outer
+        self.leave_comprehension(inner)
+        return self.new_list(values)
 
-    read_GeneratorExp = read_ListComp
+    def read_GeneratorExp(self, node: ast.GeneratorExp) -> GeneratorExpression:
+        self.scope.capture()
+        return GeneratorExpression(self, node)
+
+    def comprehension_scope(self, node: Comprehension) -> Scope:
+        return self.scope.of_comprehension(set(assigned_names([clause.target for clause in node.generators])))
+
+    def leave_comprehension(self, scope: Scope) -> None:
+        if not scope.is_captured:
+            self.forget(scope)
+
+    def passes_filters(self, tests: list[ast.expr], may_vary: bool = False) -> Expr:
+        if not tests:
+            return ops.ONE
+        kept = self.all_or_any(True, [lambda test=test: self.condition(test) for test in tests])
+        if not (kept.is_const or may_vary):
+            raise HlsError(
+                "a comprehension's filter must be a constant, or the length would depend on the data",
+                self.place_of(tests[0]),
+                "Keep every element, as in [x if x > 0 else 0 for x in values].",
+            )
+        return kept
 
     def forget(self, scope: Scope) -> None:
         for name in scope.local_names:
@@ -258,13 +264,4 @@ class ExpressionReader(Operations):
         positional = (args.posonlyargs + args.args)[::-1]
         given = [*zip(positional, args.defaults[::-1], strict=False)][::-1]
         given += [(arg, value) for arg, value in zip(args.kwonlyargs, args.kw_defaults, strict=True) if value]
-        return LocalFunction(node, self.scope, {arg.arg: self.visit(value) for arg, value in given})
-
-    def read_Call(self, node: ast.Call) -> Any:
-        function = self.visit(node.func)
-        if function is print:
-            return None
-        arguments = self.elements(node.args)
-        if any(keyword.arg is None for keyword in node.keywords):
-            raise HlsError("** in a call has no circuit", hint="Name each argument.")
-        return self.call(function, arguments, {str(k.arg): self.visit(k.value) for k in node.keywords})
+        return LocalFunction(node, self.scope.capture(), {arg.arg: self.visit(value) for arg, value in given})

@@ -5,27 +5,19 @@ from __future__ import annotations
 import ast
 import functools
 import itertools
-import os
-import sysconfig
-from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
-from types import FunctionType
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
-from hls.compiler.reading.values import BOOL, Generated, ListObject, Num, Row, Symbolic
+from hls.compiler.reading.constants import has_positions
+from hls.compiler.reading.iterators import END, Enumerate, SequenceIterator, Zip
+from hls.compiler.reading.kinds import BOOL
+from hls.compiler.reading.lists import Choice
+from hls.compiler.reading.pure_calls import call_on_constants
+from hls.compiler.reading.values import Num, Reader, Row, SetDisplay, Symbolic
 from hls.support.errors import HlsError
-
-if TYPE_CHECKING:
-    from hls.compiler.reading.expressions import ExpressionReader as Reader
-
-PURE_MODULES = ("math", "operator", "_operator", "numpy", "fractions")
-PURE_BUILTINS = (round, float, pow, ord, chr, bin, hex, str, sorted, slice, isinstance, hasattr, getattr)
-PURE_METHODS = {"bit_length", "bit_count", "index", "count", "get", "items", "keys", "values", "tolist"}
-PURE_METHODS |= {"sum", "min", "max", "astype", "reshape", "flatten", "item"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,73 +44,21 @@ class Span(Symbolic):
         )
 
 
-@dataclass(frozen=True, eq=False)
-class Lazy(Symbolic):
-    """`enumerate` or `zip`: it reads each element only when a loop comes to it."""
-
-    function: Callable[..., Iterable[Any]]
-    sources: tuple[Any, ...]
-    start: int = 0
-    description = "an iterator"
-
-    def generate(self, items_of: Callable[[Any], Iterable[Any]]) -> Iterable[Any]:
-        if self.function is enumerate:
-            return map(Row, enumerate(items_of(self.sources[0]), self.start))
-        return map(Row, zip(*map(items_of, self.sources), strict=False))
-
-    def items(self, reader: Reader) -> list[Any]:
-        return list(self.generate(reader.iterate))
+def balanced(combine: Callable[[Any, Any], Any], values: list[Any]) -> Any:
+    """Reduces by a tree, for an operation whose order does not matter."""
+    while len(values) > 1:
+        pairs = itertools.zip_longest(values[::2], values[1::2], fillvalue=END)
+        values = [a if b is END else combine(a, b) for a, b in pairs]
+    return values[0]
 
 
-def is_hashable(function: Any) -> bool:
-    return isinstance(function, Hashable) and callable(function)
-
-
-def is_users(function: Any) -> bool:
-    """Whether it is plain Python that should be read, and not a library's."""
-    if not isinstance(function, FunctionType):
-        return False
-    package = (function.__module__ or "").partition(".")[0]
-    standard = function.__code__.co_filename.startswith(sysconfig.get_path("stdlib") + os.sep)
-    in_site = "site-packages" in function.__code__.co_filename
-    if function.__module__ and function.__module__.startswith("hls.lang."):
-        return False
-    return package not in ("myhdl", "numpy", "scipy") and (in_site or not standard)
-
-
-def call_on_constants(reader: Reader, function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
-    name = getattr(function, "__name__", None)
-    if name is None or not callable(function):
-        raise HlsError("this cannot be called in a circuit")
-    module = getattr(function, "__module__", None) or ("numpy" if isinstance(function, np.ufunc) else "")
-    pure = (module.partition(".")[0] in PURE_MODULES and "random" not in module) or function in PURE_BUILTINS
-    pure = pure or module.startswith("hls.lang.")
-    owner = getattr(function, "__self__", None)
-    pure = pure or (name in PURE_METHODS and isinstance(owner, (int, tuple, list, dict, str, np.ndarray)))
-    if not pure:
-        raise HlsError(
-            f"{name}() has no circuit",
-            hint="Call it outside for a constant. On data, use integers, lists, tuples and loops.",
-        )
-
-    def plain(value: Any) -> Any:
-        value = reader.lift(value)
-        if isinstance(value, (Row, ListObject, Lazy, list, tuple)):
-            elements = [plain(element) for element in reader.iterate(value)]
-            return tuple(elements) if isinstance(value, (Row, tuple)) else elements
-        if isinstance(value, Symbolic):
-            raise HlsError(
-                f"{name}() takes only constants in a circuit",
-                hint="Write it with integer operators and loops, or look it up in a table made outside.",
-            )
-        return value
-
-    result = reader.native(function, *map(plain, arguments), **{key: plain(v) for key, v in keywords.items()})
-    return reader.new_list(result) if isinstance(result, list) else result
+def in_any_order(values: Any) -> Any:
+    """For a function to which neither the order of the elements matters, nor a repeat."""
+    return Row(values.members) if isinstance(values, SetDisplay) else values
 
 
 def _range(reader: Reader, *bounds: Any) -> range | Span:
-    exprs = [reader.number(reader.hold("bound", bound)).expr for bound in bounds]
+    exprs = [reader.integer(reader.hold("bound", bound), "a bound of a range") for bound in bounds]
     if all(expr.is_const for expr in exprs) or len(exprs) > 3:
         return reader.native(range, *(expr.detail for expr in exprs))
     start, stop = (ops.ZERO, exprs[0]) if len(exprs) == 1 else exprs[:2]
@@ -129,9 +69,9 @@ def _range(reader: Reader, *bounds: Any) -> range | Span:
 
 def _extreme(python: Callable[..., Any], build: Callable[[Expr, Expr], Expr]) -> Callable[..., Any]:
     def extreme(reader: Reader, *arguments: Any) -> Any:
-        values = reader.iterate(arguments[0]) if len(arguments) == 1 else list(arguments)
+        values = reader.iterate(in_any_order(arguments[0])) if len(arguments) == 1 else list(arguments)
         if not any(isinstance(value, Symbolic) for value in values):
-            return reader.native(python, values)
+            return reader.evaluate(python, values)
 
         def better(a: Any, b: Any) -> Any:
             a, b = reader.unify([reader.number(reader.hold(python.__name__, x)) for x in (a, b)])
@@ -142,80 +82,137 @@ def _extreme(python: Callable[..., Any], build: Callable[[Expr, Expr], Expr]) ->
     return extreme
 
 
-def balanced(combine: Callable[[Any, Any], Any], values: list[Any]) -> Any:
-    """Reduces by a tree, for an operation whose order does not matter."""
-    while len(values) > 1:
-        pairs = itertools.zip_longest(values[::2], values[1::2])
-        values = [a if b is None else combine(a, b) for a, b in pairs]
-    return values[0]
-
-
-def _sum(reader: Reader, values: Any, start: Any = 0) -> Any:
-    terms = reader.iterate(values)
+def _sum(reader: Reader, values: Any, /, start: Any = 0) -> Any:
     add = functools.partial(reader.binary, ast.Add)
-    if not any(isinstance(term, Symbolic) for term in terms) or not reader.is_number(start):
+    if not reader.is_number(start) and not isinstance(start, float):
+        return functools.reduce(add, reader.live_items(values), start)
+
+    def term(value: Any) -> Any:
+        """As it is now: what comes later may change an intbv. Two of NumPy's bools add up here."""
+        is_changing = isinstance(value, Symbolic) and reader.is_number(value)
+        value = replace(reader.number(value), aliases=()) if is_changing else value
+        return add(0, value) if reader.is_number(value) and reader.is_numpy_truth(value) else value
+
+    start = term(start)
+    terms = list(reader.summarised(values, term, 0))
+    if any(isinstance(value, float) for value in (start, *terms)) and not any(map(reader.varies, terms)):
+        return reader.evaluate(sum, terms, start)
+    if not any(map(reader.varies, terms)) or not all(map(reader.is_number, terms)):
         return functools.reduce(add, terms, start)
     return add(start, balanced(add, terms))
 
 
-def _abs(reader: Reader, value: Any) -> Any:
+def _abs(reader: Reader, value: Any, /) -> Any:
+    if method := reader.method_to_read(value, "__abs__"):
+        return reader.call_method(method, value)
     if not isinstance(value, Symbolic):
-        return reader.native(abs, value)
+        return reader.evaluate(abs, value)
     number = reader.number(value)
-    return reader.result(ops.absolute(number.expr), reader.arithmetic_kind(number))
+    return reader.of_one(ops.absolute(number.expr), number)
 
 
-def _int(reader: Reader, value: Any = 0, *base: Any) -> Any:
-    return (
-        reader.to_int(reader.number(value))
-        if isinstance(value, Symbolic)
-        else reader.native(int, value, *base)
-    )
+def _int(reader: Reader, value: Any = 0, /, *base: Any) -> Any:
+    if method := reader.method_to_read(value, "__int__"):
+        return reader.call_method(method, value)
+    if isinstance(value, Symbolic) and base:
+        raise HlsError("int() takes a base only with a string", hint="Leave the base out.")
+    if isinstance(value, Symbolic):
+        return reader.to_int(reader.number(value))
+    return reader.evaluate(int, value, *base)
 
 
-def _logic(build: Callable[[Expr, Expr], Expr], empty: Expr) -> Callable[..., Any]:
-    return lambda reader, values: reader.result(
-        balanced(build, [empty, *map(reader.truth, reader.iterate(values))]), BOOL
-    )
+def _any(reader: Reader, values: Any, /) -> Any:
+    return reader.result(reader.search(in_any_order(values), reader.truth), BOOL)
 
 
-def _zip(reader: Reader, *sources: Any, strict: bool = False) -> Lazy:
-    if strict and len({len(reader.iterate(source)) for source in sources}) > 1:
-        raise HlsError("these have different lengths")
-    return Lazy(zip, sources)
+def _all(reader: Reader, values: Any, /) -> Any:
+    failed = reader.search(in_any_order(values), lambda value: ops.not_(reader.truth(value)))
+    return reader.result(ops.not_(failed), BOOL)
 
 
-def _reversed(reader: Reader, values: Any) -> Any:
-    return values[::-1] if isinstance(values, range) else Generated(tuple(reader.iterate(values)[::-1]))
+def _len(reader: Reader, value: Any, /) -> Any:
+    if isinstance(value, SetDisplay):
+        return len(call_on_constants(reader, sorted, [value], {}).items(reader))
+    if isinstance(value, Choice):
+        return reader.select(value.index, [_len(reader, option) for option in value.options])
+    return reader.length(value)
 
 
-def _divmod(reader: Reader, a: Any, b: Any) -> Row:
+def _reversed(reader: Reader, values: Any, /) -> Any:
+    if isinstance(values, Symbolic):
+        reader.length(values)  # which an iterator has not
+    elif not has_positions(values) or reader.runs_own_code(values):
+        reader.check_size(reader.length(values))
+        return SequenceIterator(reader, reader.evaluate(lambda given: tuple(reversed(given)), values))
+    return SequenceIterator(reader, values, backwards=True)
+
+
+def _next(reader: Reader, source: Any, /, *default: Any) -> Any:
+    if not reader.is_iterator(source) or len(default) > 1:
+        raise HlsError("next() takes an iterator that the function itself has made", hint="Use iter().")
+    element = source.advance(reader)
+    if element is END and not default:
+        raise HlsError("this iterator has no more elements", hint="Give next() a default.")
+    return default[0] if element is END else element
+
+
+def _divmod(reader: Reader, a: Any, b: Any, /) -> Row:
+    a, b = (reader.number(side) if reader.varies(side) or reader.varies(b) else side for side in (a, b))
     return Row((reader.binary(ast.FloorDiv, a, b), reader.binary(ast.Mod, a, b)))
 
 
-def _pow(reader: Reader, base: Any, exponent: Any, modulus: Any = None) -> Any:
-    result = reader.binary(ast.Pow, base, exponent)
-    return result if modulus is None else reader.binary(ast.Mod, result, modulus)
+def _pow(reader: Reader, base: Any, exp: Any, mod: Any = None) -> Any:
+    if mod is None:
+        return reader.binary(ast.Pow, base, exp)
+    if not any(map(reader.varies, (base, exp, mod))):
+        return reader.evaluate(pow, base, exp, mod)
+    return reader.binary(ast.Mod, reader.binary(ast.Pow, reader.number(base), exp), mod)
+
+
+def _getattr(reader: Reader, owner: Any, name: Any, /, *default: Any) -> Any:
+    if default and not _hasattr(reader, owner, name):
+        return default[0]
+    return reader.get_attribute(owner, name)
+
+
+def _isinstance(reader: Reader, value: Any, classes: Any, /) -> Any:
+    if type(value) in (list, tuple, dict) or not (reader.varies(value) or reader.is_number(value)):
+        return reader.native(isinstance, value, reader.plain(classes))
+    return call_on_constants(reader, isinstance, [value, classes], {})
+
+
+def _hasattr(reader: Reader, owner: Any, name: Any, /) -> Any:
+    if reader.varies(owner) or reader.computes_attribute(owner, name):
+        return call_on_constants(reader, hasattr, [owner, name], {})
+    return reader.native(hasattr, owner, name)
 
 
 BUILTINS: dict[Any, Callable[..., Any]] = {
     abs: _abs,
-    all: _logic(ops.and_, ops.ONE),
-    any: _logic(ops.or_, ops.ZERO),
-    bool: lambda reader, value=False: reader.result(reader.truth(value), BOOL),
+    all: _all,
+    any: _any,
+    bool: lambda reader, value=False, /: reader.result(reader.truth(value), BOOL),
     divmod: _divmod,
-    enumerate: lambda reader, values, start=0: Lazy(
-        enumerate, (values,), reader.constant(start, "the start")
+    enumerate: lambda reader, iterable, start=0: Enumerate(
+        reader, iterable, reader.constant(start, "the start")
     ),
+    getattr: _getattr,
+    hasattr: _hasattr,
     int: _int,
-    len: lambda reader, value: reader.length(value),
-    list: lambda reader, values=(): reader.new_list(reader.iterate(values)),
+    isinstance: _isinstance,
+    iter: lambda reader, values, /: reader.iterator(values),
+    len: _len,
+    list: lambda reader, values=(), /: reader.new_list(list(map(reader.element, reader.iterate(values)))),
+    map: lambda reader, function, first, /, *others: Zip(reader, (first, *others), function),
     max: _extreme(max, ops.maximum),
     min: _extreme(min, ops.minimum),
+    next: _next,
     pow: _pow,
     range: _range,
     reversed: _reversed,
     sum: _sum,
-    tuple: lambda reader, values=(): Row(tuple(reader.iterate(values))),
-    zip: _zip,
+    tuple: lambda reader, values=(), /: Row(tuple(reader.iterate(values))),
+    zip: lambda reader, *sources, strict=False: Zip(
+        reader, sources, strict=bool(reader.constant(strict, "strict"))
+    ),
 }

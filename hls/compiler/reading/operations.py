@@ -1,33 +1,23 @@
-"""What Python's operators and subscripts do to values, some of which only the circuit knows."""
+"""What Python's operators do to numbers, some of which only the circuit knows."""
 
 import ast
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
-from hls.compiler.ir.netlist import Table
-from hls.compiler.reading.paths import PathKeeper
-from hls.compiler.reading.values import (
-    BOOL,
-    INT,
-    Choice,
-    Kind,
-    ListObject,
-    Num,
-    Row,
-    Symbolic,
-    Unusable,
-    is_integer,
-)
-from hls.lang.numbers import Range
+from hls.compiler.reading import kinds
+from hls.compiler.reading.constants import NUMBER_METHODS, is_integer, overrides
+from hls.compiler.reading.folding import Folder
+from hls.compiler.reading.kinds import BOOL, COMPARED, INT, MASK, Integer, Kind
+from hls.compiler.reading.lists import Choice
+from hls.compiler.reading.values import Mutable, Num, Symbolic
+from hls.lang.numbers import MAX_BITS
 from hls.support.errors import HlsError
 
-MAX_ELEMENTS = 100_000
-BITWISE = (ast.BitAnd, ast.BitOr, ast.BitXor)
 Builder = Callable[[Expr, Expr], Expr]
 
 BINARY: dict[type, tuple[Callable[[Any, Any], Any], Builder | None]] = {
@@ -58,54 +48,28 @@ UNARY: dict[type, tuple[Callable[[Any], Any], Callable[[Expr], Expr]]] = {
     ast.UAdd: (operator.pos, lambda a: a),
     ast.Invert: (operator.invert, ops.invert),
 }
+LONGEST_CONSTANT = 16 * MAX_BITS
 
 
-def _is_tuple(value: Any) -> bool:
-    return _is_tuple(value.options[0]) if isinstance(value, Choice) else isinstance(value, (Row, tuple))
-
-
-class Operations(PathKeeper):
-    def __init__(self) -> None:
-        super().__init__()
-        self.label = "table"  # the name of what is being indexed
-        self._tables: dict[tuple[int, ...], Table] = {}
-
-    def lift(self, value: Any) -> Any:
-        """A dialect turns its own objects, such as signals, into symbolic values."""
-        return value.item() if isinstance(value, (np.integer, np.bool_)) else value
-
-    def usable(self, value: Any) -> Any:
-        if isinstance(value, Unusable):
-            if isinstance(value.error, HlsError):
-                raise HlsError(value.error.message, hint=value.error.hint)
-            raise value.error
-        return value
-
-    def native(self, function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
-        """Lets Python work out something that does not depend on the data."""
-        try:
-            return self.lift(function(*arguments, **keywords))
-        except HlsError:
-            raise
-        except Exception as error:
-            raise HlsError(f"this raises {type(error).__name__} in Python: {error}") from error
-
+class Operations(Folder):
     def is_number(self, value: Any) -> bool:
         return super().is_number(value) or (
             isinstance(value, Choice) and all(map(self.is_number, value.options))
         )
 
-    def is_sequence(self, value: Any) -> bool:
-        if isinstance(value, Choice):
-            return all(map(self.is_sequence, value.options))
-        return isinstance(value, (Row, ListObject, tuple, list))
-
     def number(self, value: Any) -> Num:
         value = self.usable(self.lift(value))
         if isinstance(value, Symbolic):
-            return value.number(self)  # type: ignore[arg-type]
-        if isinstance(value, int):
-            return Num(ops.const(int(value)), BOOL if isinstance(value, bool) else INT)
+            return value.number(self)
+        if type(value) is int:
+            return Num(ops.const(value))
+        if is_integer(value):
+            if method := overrides(type(value), *NUMBER_METHODS):
+                raise HlsError(
+                    f"a {type(value).__name__} has a {method} of its own, so it is not a plain integer",
+                    hint="Take int() of it outside.",
+                )
+            return Num(ops.const(int(value)), kinds.integer_kind([type(value)]))
         if isinstance(value, float):
             raise HlsError(
                 f"the float {value} meets a value of the circuit, which computes with integers",
@@ -119,14 +83,26 @@ class Operations(PathKeeper):
             else "Use a number here, on every path.",
         )
 
+    def integer(self, value: Any, use: str) -> Expr:
+        """The number, where Python takes only what has an `__index__`."""
+        number = self.number(value)
+        if kinds.types_of(number.kind) & kinds.NUMPY_TRUTHS:
+            raise HlsError(f"{use} must be an integer, and not NumPy's bool", hint="Take int() of it.")
+        return number.expr
+
     def result(self, expr: Expr, kind: Kind = INT) -> Any:
+        """A constant whose type is certain becomes Python's own object again."""
         expr = self.path.facts.narrow(expr)
-        if expr.is_const and kind in (INT, BOOL):
-            return bool(expr.detail) if kind == BOOL else expr.detail
+        if expr.is_const and isinstance(kind, Integer) and len(kind.types) == 1:
+            (cls,) = kind.types
+            if cls in (int, bool, np.bool_):
+                return cls(expr.detail)
+            if issubclass(cls, np.integer):
+                return expr.detail if kinds.too_narrow(kind, expr.range) else cls(expr.detail)
         return Num(expr, kind)
 
     def constant(self, value: Any, what: str) -> int:
-        expr = self.number(value).expr
+        expr = self.integer(value, what)
         if not expr.is_const:
             raise HlsError(
                 f"{what} must be a constant, but this one depends on the data",
@@ -134,30 +110,32 @@ class Operations(PathKeeper):
             )
         return expr.detail
 
-    def constant_slice(self, key: slice) -> slice:
-        parts = (key.start, key.stop, key.step)
-        return slice(*(None if part is None else self.constant(part, "a bound of a slice") for part in parts))
-
     def truth(self, value: Any) -> Expr:
-        if isinstance(value, (Row, ListObject)):
-            return ops.const(self.length(value) > 0)
-        if not isinstance(value, Symbolic):
-            return ops.const(self.native(bool, value))
-        return self.path.facts.narrow(ops.truth(self.number(value).expr))
+        if isinstance(value, Symbolic):
+            return self.path.facts.narrow(ops.truth(self.number(value).expr))
+        if method := self.method_to_read(value, "__bool__", "__len__"):
+            return self.truth(self.call_method(method, value))
+        return ops.const(self.evaluate(bool, value, reads_elements=False))
 
     def binary(self, op: type, left: Any, right: Any) -> Any:
         python, build = BINARY[op]
+        name = python.__name__.strip("_")
+        if isinstance(left, Choice) and not self.is_number(left):
+            return left.each(self, lambda option: self.binary(op, option, right))
+        if isinstance(right, Choice) and not self.is_number(right):
+            return right.each(self, lambda option: self.binary(op, left, option))
+        if method := self.method_to_read(left, f"__{name}__", beside=right):
+            return self.call_method(method, left, right)
+        if self.is_number(left) and (method := self.method_to_read(right, f"__r{name}__", beside=left)):
+            return self.call_method(method, right, left)
         if not isinstance(left, Symbolic) and not isinstance(right, Symbolic):
-            if op in (ast.Pow, ast.LShift) and is_integer(right) and right > 1 << 20:
-                raise HlsError("this constant is too large to work out")
-            return self.native(python, left, right)
+            self._check_constant(op, left, right)
+            return self.evaluate(python, left, right)
         if any(isinstance(side, np.ndarray) for side in (left, right)):
             raise HlsError(
                 "NumPy's operators on whole arrays have no circuit",
                 hint="Work on the elements, as in sum(w * x for w, x in zip(weights, values)).",
             )
-        if any(map(self.is_sequence, (left, right))):
-            return self._of_sequences(op, left, right)
         if build is None:
             raise HlsError(
                 "/ gives a float, which has no circuit" if op is ast.Div else "@ has no circuit",
@@ -165,199 +143,107 @@ class Operations(PathKeeper):
             )
         return self.arithmetic(op, self.number(left), self.number(right))
 
+    def _check_constant(self, op: type, left: Any, right: Any) -> None:
+        """Refuses what Python would need hours or gigabytes for."""
+        if op is ast.Mult and is_integer(left) != is_integer(right):
+            count, repeated = (left, right) if is_integer(left) else (right, left)
+            if isinstance(repeated, (str, bytes, list, tuple)):
+                self.check_size(int(count) * len(repeated), LONGEST_CONSTANT)
+        elif op is ast.Add and isinstance(left, (str, bytes, list, tuple)):
+            self.check_size(len(left), LONGEST_CONSTANT)
+        elif op in (ast.Pow, ast.LShift, ast.Mult) and is_integer(left) and is_integer(right):
+            bits, other = int(left).bit_length(), int(right)
+            sizes = {
+                ast.Pow: (bits - 1) * other,
+                ast.LShift: bits + other,
+                ast.Mult: bits + other.bit_length(),
+            }
+            if sizes[op] > LONGEST_CONSTANT:
+                raise HlsError("this constant is too large to work out", hint="Narrow it with a mask.")
+
     def arithmetic(self, op: type, a: Num, b: Num) -> Any:
         build = BINARY[op][1]
         assert build is not None
-        return self.result(build(a.expr, b.expr), BOOL if op in BITWISE and a.kind == b.kind == BOOL else INT)
+        self.work += 2
+        return self.of_two(op, build(a.expr, b.expr), a, b)
 
-    def arithmetic_kind(self, number: Num) -> Kind:
-        """The kind of `-number` and `abs(number)`."""
-        return INT
+    def of_two(self, op: type, expr: Expr, a: Num, b: Num) -> Any:
+        """The result of an operator, with the type that Python gives it."""
+        kind = kinds.binary_kind(op, a.kind, b.kind)
+        if kind.is_numpy:
+            operands = [number.expr.range for number in (a, b) if not kinds.is_numpy(number.kind)]
+            if narrow := kinds.too_narrow(kind, expr.range, *operands):
+                self.widen(narrow, a, b)
+        elif kinds.is_flag(kind) and expr.range.signed:
+            raise HlsError("a flag is never negative, but this can be", hint="Take int() of the flag.")
+        return self.result(expr, kind)
+
+    def unary(self, op: type, value: Any) -> Any:
+        python, build = UNARY[op]
+        if method := self.method_to_read(value, f"__{python.__name__}__"):
+            return self.call_method(method, value)
+        if not isinstance(value, Symbolic):
+            return self.evaluate(python, value)
+        number = self.number(value)
+        if op is ast.Invert and number.kind == MASK:
+            return self.result(ops.not_(number.expr), MASK)
+        return self.of_one(build(number.expr), number, inverts=op is ast.Invert)
+
+    def of_one(self, expr: Expr, operand: Num, inverts: bool = False) -> Any:
+        """The result of `-x`, `~x` or `abs(x)`."""
+        kind = kinds.unary_kind(operand.kind, inverts)
+        if kind.is_numpy and (narrow := kinds.too_narrow(kind, expr.range)):
+            self.widen(narrow, operand)
+        return self.result(expr, kind)
 
     def to_int(self, number: Num) -> Any:
         return self.result(number.expr)
 
-    def _of_sequences(self, op: type, left: Any, right: Any) -> Any:
-        if op is ast.Mult and self.is_number(left):
-            left, right = right, left
-        if op is ast.Add:
-            elements = self.iterate(left) + self.iterate(right)
-        elif op is ast.Mult:
-            count = self.constant(right, "the number of copies")
-            self.check_size(count * self.length(left))
-            elements = self.iterate(left) * count
-        else:
-            raise HlsError(
-                "this operator does not apply to a list", hint="Use a comprehension over its elements."
-            )
-        return Row(tuple(elements)) if _is_tuple(left) else self.new_list(elements)
-
-    def new_list(self, elements: list[Any]) -> ListObject:
-        return ListObject.of(self, elements)  # type: ignore[arg-type]
-
     def in_place(self, op: type, target: Any, value: Any) -> Any:
         if isinstance(target, Symbolic):
-            return target.in_place(self, op, value)  # type: ignore[arg-type]
-        if isinstance(target, (list, np.ndarray)):
+            return target.in_place(self, op, value)
+        if hasattr(type(target), f"__i{BINARY[op][0].__name__.strip('_')}__"):
             self.refuse_outer_change()
         return self.binary(op, target, value)
 
-    def unary(self, op: type, value: Any) -> Any:
-        python, build = UNARY[op]
-        return (
-            self.result(build(self.number(value).expr))
-            if isinstance(value, Symbolic)
-            else self.native(python, value)
-        )
-
     def compare(self, op: type, left: Any, right: Any) -> Any:
         if op in (ast.Is, ast.IsNot):
-            if left is not None and right is not None and any(isinstance(x, Symbolic) for x in (left, right)):
-                raise HlsError("'is' compares objects, and not values", hint="Write == or !=.")
-            return (left is right) == (op is ast.Is)
-        if op in (ast.In, ast.NotIn):
-            found = self._contains(right, left)
-            return self.result(found if op is ast.In else ops.not_(found), BOOL)
+            same = self._is(left, right)
+            return self.result(same if op is ast.Is else ops.not_(same), BOOL)
         python, build = COMPARISONS[op]
+        if method := self.method_to_read(left, f"__{python.__name__}__", beside=right):
+            return self.call_method(method, left, right)
         if not isinstance(left, Symbolic) and not isinstance(right, Symbolic):
-            return self.native(python, left, right)
-        if self.is_sequence(left) and self.is_sequence(right):
-            return self.result(self._compare_sequences(op, left, right), BOOL)
-        a, b = self.comparable(self.number(left), self.number(right), op)
-        return self.result(build(a, b), BOOL)
-
-    def _compare_sequences(self, op: type, left: Any, right: Any) -> Expr:
-        """The first pair that differs decides, and failing that, the lengths."""
-        if _is_tuple(left) != _is_tuple(right):
-            raise HlsError(
-                "a list is never equal to a tuple, nor less", hint="Make both lists, or both tuples."
-            )
-        lefts, rights = self.iterate(left), self.iterate(right)
-        outcome = ops.const(COMPARISONS[ast.Eq if op is ast.NotEq else op][0](len(lefts), len(rights)))
-        for pair in reversed(list(zip(lefts, rights, strict=False))):
-            same = self.truth(self.compare(ast.Eq, *pair))
-            if op in (ast.Eq, ast.NotEq):
-                outcome = ops.and_(same, outcome)
-            else:
-                outcome = ops.mux(same, outcome, self.truth(self.compare(op, *pair)))
-        return ops.not_(outcome) if op is ast.NotEq else outcome
+            return self.evaluate(python, left, right)
+        a, b = self.number(left), self.number(right)
+        kind = COMPARED if kinds.is_numpy(a.kind) or kinds.is_numpy(b.kind) else BOOL
+        return self.result(build(*self.comparable(a, b, op)), kind)
 
     def comparable(self, a: Num, b: Num, op: type) -> tuple[Expr, Expr]:
         return a.expr, b.expr
 
-    def _contains(self, container: Any, value: Any) -> Expr:
-        if isinstance(container, (str, dict, set, frozenset, range)) and not isinstance(value, Symbolic):
-            return ops.const(self.native(operator.contains, container, value))
-        if isinstance(container, range) and container.step == 1:
-            x = self.number(value).expr
-            return ops.and_(ops.le(ops.const(container.start), x), ops.lt(x, ops.const(container.stop)))
-        found = ops.ZERO
-        value = self.hold("candidate", value)
-        for element in self.iterate(container):
-            found = ops.or_(found, self.truth(self.compare(ast.Eq, value, element)))
-        return found
+    def _is(self, left: Any, right: Any) -> Expr:
+        left, right = self.usable(left), self.usable(right)
+        if isinstance(right, Choice) or left is None or type(left) is bool:
+            left, right = right, left
+        if isinstance(left, Choice):
+            verdicts = [self.result(self._is(option, right), BOOL) for option in left.options]
+            return self.truth(self.select(left.index, verdicts))
+        if right is None:
+            return ops.const(left is None)
+        if type(right) is bool and isinstance(left, Num) and left.kind == BOOL:
+            return ops.eq(left.expr, ops.const(right))
+        if all(isinstance(side, Mutable) for side in (left, right)) and right not in left.rivals:
+            return ops.const(left is right)
+        # Python may or may not share equal numbers, strings and tuples.
+        shared = (int, float, str, bytes, tuple, range)
+        undecided = type(left) is type(right) and (type(left) in shared or isinstance(left, np.number))
+        if isinstance(left, Symbolic) or isinstance(right, Symbolic) or (undecided and left == right):
+            raise HlsError("'is' compares objects, and not values", hint="Write == or !=.")
+        return ops.const(left is right)
 
-    def length(self, value: Any) -> int:
-        return value.length(self) if isinstance(value, Symbolic) else self.native(len, value)  # type: ignore[arg-type]
-
-    def iterate(self, value: Any) -> list[Any]:
-        if isinstance(value, Symbolic):
-            return [self.usable(self.lift(element)) for element in value.items(self)]  # type: ignore[arg-type]
-        if hasattr(value, "__next__"):
-            raise HlsError("an iterator is used up by its first run", hint="Make it a tuple first.")
-        self.check_size(self.native(len, value))
-        return [self.lift(element) for element in value]
-
-    @staticmethod
-    def check_size(count: int) -> None:
-        if count > MAX_ELEMENTS:
-            raise HlsError(
-                f"this would unroll into {count:,} elements, and the limit is {MAX_ELEMENTS:,}",
-                hint="Spread the work over several clock cycles.",
-            )
-
-    def get_item(self, container: Any, key: Any) -> Any:
-        container = self.usable(self.lift(container))
-        if isinstance(container, Symbolic):
-            return self.usable(self.lift(container.get_item(self, key)))  # type: ignore[arg-type]
-        if isinstance(key, Row) and isinstance(container, np.ndarray):
-            for part in key.elements:
-                container = self.get_item(container, part)
-            return container
-        if isinstance(key, slice):
-            return self.native(operator.getitem, container, self.constant_slice(key))
-        if not isinstance(key, Symbolic):
-            return self.native(operator.getitem, container, key)
-        if isinstance(container, (dict, str)):
-            raise HlsError(
-                f"a {type(container).__name__} cannot be indexed by a value of the circuit",
-                hint="Use a tuple of integers as the table.",
-            )
-        return self.lift(self.pick(self.native(list, container), key))
-
-    def set_item(self, container: Any, key: Any, value: Any) -> None:
-        container = self.usable(self.lift(container))
-        if not isinstance(container, Symbolic):
-            self.refuse_outer_change()
-        container.set_item(self, key, value)
-
-    def get_attribute(self, owner: Any, name: str) -> Any:
-        owner = self.usable(self.lift(owner))
-        if isinstance(owner, Symbolic):
-            return self.lift(owner.get_attribute(self, name))  # type: ignore[arg-type]
-        return self.native(getattr, owner, name)
-
-    def set_attribute(self, owner: Any, name: str, value: Any) -> None:
-        owner = self.usable(self.lift(owner))
-        if not isinstance(owner, Symbolic):
-            self.refuse_outer_change()
-        owner.set_attribute(self, name, value)
+    def select(self, index: Expr, elements: Any) -> Any:
+        raise NotImplementedError
 
     def refuse_outer_change(self) -> None:
         raise NotImplementedError
-
-    def position(self, key: Any, length: int) -> Expr:
-        """An index in 0..length-1, with negative ones counted from the end as Python does."""
-        index = self.number(key).expr
-        if length == 0 or index.range.overlap(Range(-length, length - 1)) is None:
-            shown = index.detail if index.is_const else index.range
-            raise HlsError(f"index {shown} is outside the {length} elements", hint="Check the index.")
-        index = self.bounded_index(index, length)
-        if index.range.lo < 0 and length.bit_count() == 1 and length > 1:
-            return ops.bits(index, 0, length.bit_length() - 1)
-        from_end = ops.add(index, ops.const(length))
-        return ops.assume(ops.mux(ops.lt(index, ops.ZERO), from_end, index), Range.below(length))
-
-    def bounded_index(self, index: Expr, length: int) -> Expr:
-        """Python raises IndexError beyond these bounds, so such an index never occurs."""
-        return ops.assume(index, Range(-length, length - 1))
-
-    def pick(self, elements: Sequence[Any], key: Any) -> Any:
-        if isinstance(key, slice):
-            return elements[self.constant_slice(key)]
-        return self.select(self.position(key, len(elements)), elements)
-
-    def select(self, index: Expr, elements: Sequence[Any]) -> Any:
-        if index.is_const:
-            return elements[index.detail]
-        index = self.number(self.hold("index", Num(index))).expr
-        elements = [self.lift(element) for element in elements]
-        if not all(isinstance(element, Num) or is_integer(element) for element in elements):
-            return Choice(index, tuple(elements))
-        numbers = self.unify([self.number(element) for element in elements])
-        if not all(number.expr.is_const for number in numbers):
-            return self.result(ops.select(index, [number.expr for number in numbers]), numbers[0].kind)
-        values = tuple(number.expr.detail for number in numbers)
-        rom = self._tables.setdefault(values, Table(self.label, values))
-        return self.result(ops.table(rom, index), numbers[0].kind)
-
-    def replace_element(self, elements: list[Any], key: Any, value: Any) -> None:
-        index = self.position(key, len(elements))
-        if index.is_const:
-            elements[index.detail] = value
-            return
-        index = self.number(self.hold("index", Num(index))).expr
-        for position in range(index.range.lo, index.range.hi + 1):
-            new, old = self.unify([self.number(value), self.number(elements[position])])
-            chosen = ops.mux(ops.eq(index, ops.const(position)), new.expr, old.expr)
-            elements[position] = self.hold(self.label, Num(chosen, new.kind))

@@ -6,14 +6,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op
 from hls.compiler.ir.facts import Facts
 from hls.compiler.ir.linear import follows_counters
 from hls.compiler.ir.netlist import Assign, Block, If, Var
-from hls.compiler.reading.values import BOOL, INT, VARYING, Mutable, Num, Row, Symbolic, Unusable, is_integer
+from hls.compiler.reading import kinds
+from hls.compiler.reading.constants import is_integer, is_plain, is_same
+from hls.compiler.reading.iterators import PARTLY_USED, PythonIterator
+from hls.compiler.reading.values import Mutable, Num, Row, Unusable
 from hls.lang.numbers import BIT
 from hls.support.errors import HlsError, Place
 
@@ -47,6 +48,18 @@ class PathKeeper:
         self.place: Place | None = None
         self.used_flags = False
         self.waiting = 0  # paths that have jumped ahead, and are not joined yet
+        self.work = 0.0  # so far, in syntax nodes read. Unlike time, it is the same on every machine.
+
+    def lift(self, value: Any) -> Any:
+        """A dialect turns its own objects, such as signals, into symbolic values."""
+        return value
+
+    def usable(self, value: Any) -> Any:
+        if isinstance(value, Unusable):
+            if isinstance(value.error, HlsError):
+                raise HlsError(value.error.message, hint=value.error.hint)
+            raise value.error
+        return value
 
     def number(self, value: Any) -> Num:
         raise NotImplementedError
@@ -56,8 +69,7 @@ class PathKeeper:
 
     def unify(self, numbers: list[Num]) -> list[Num]:
         """Brings numbers that meet in one variable to one kind."""
-        kinds = {number.kind for number in numbers}
-        kind = kinds.pop() if len(kinds) == 1 else INT if kinds <= {INT, BOOL} else VARYING
+        kind = kinds.either({number.kind for number in numbers})
         aliases = tuple(alias for number in numbers for alias in number.aliases)
         return [Num(number.expr, kind, aliases) for number in numbers]
 
@@ -77,6 +89,9 @@ class PathKeeper:
 
     def branch(self, condition: Expr, then: Callable[[], Any], otherwise: Callable[[], Any]) -> Any:
         """Reads both sides of a condition, and returns the value of whichever is taken."""
+        if condition.is_const:
+            return then() if condition.detail else otherwise()
+        self.count_fork()
         start, waiting, place = self.path, self.waiting, self.place
         facts = [start.facts.given(condition, holds) for holds in (True, False)]
         if facts[0] is None or facts[1] is None:
@@ -133,6 +148,17 @@ class PathKeeper:
 
         return from_case(max(0, index.range.lo), min(len(options) - 1, index.range.hi))
 
+    def attempt(self, read: Callable[[], Any]) -> list[Path]:
+        """The path after `read`, unless it has ended."""
+        try:
+            read()
+        except PathEnded:
+            return []
+        return [self.path]
+
+    def count_fork(self) -> None:
+        self.work += 4 + (len(self.path.store) + len(self.path.facts)) / 16
+
     def jump(self, target: list[Path]) -> None:
         """Leaves this path waiting at a place further on."""
         target.append(self.path)
@@ -170,9 +196,12 @@ class PathKeeper:
         self.used_flags = True
 
     def _number_on(self, path: Path, value: Any) -> Num:
+        return self._on(path, lambda: self.number(value))
+
+    def _on(self, path: Path, read: Callable[[], Any]) -> Any:
         current, self.path = self.path, path
         try:
-            return self.number(value)
+            return read()
         finally:
             self.path = current
 
@@ -193,14 +222,13 @@ class PathKeeper:
         first, name = values[0], _name(key)
         if all(value is first for value in values):
             return first
+        values = list(map(self.lift, values))
         if unusable := [value for value in values if isinstance(value, Unusable)]:
             return unusable[0]
-        if isinstance(first, Mutable) and (twin := first.twin(values)):
+        if isinstance(values[0], Mutable) and (twin := values[0].twin(values)):
             twin.name, twin.holders = name, {key}
-            if any(value.holders - {key} for value in values):
-                for value in (twin, *values):
-                    value.frozen = True
-            contents = [end.store[value] for value, end in zip(values, ends, strict=True)]
+            twin.stand_for(values)
+            contents = [self._contents_on(end, value) for value, end in zip(values, ends, strict=True)]
             merged[twin] = self._merge(key, contents, ends, merged)
             return twin
         if all(map(self.is_number, values)):
@@ -212,17 +240,21 @@ class PathKeeper:
         if all(row is not None for row in rows) and len({len(row or ()) for row in rows}) == 1:
             columns = zip(*rows, strict=True)
             return Row(tuple(self._merge(key, list(column), ends, merged) for column in columns))
-        if not any(isinstance(value, (Symbolic, np.ndarray)) for value in values):
-            if all(type(value) is type(first) and value == first for value in values):
-                return first
+        if all(is_same(value, values[0]) for value in values):
+            return values[0]
+        if isinstance(key, PythonIterator):
+            return PARTLY_USED
         hint = "Let it be a number, or a list or tuple of one length, on every path."
         return Unusable(
             HlsError(f"what '{name}' is depends on the data, and only a number's value may", hint=hint)
         )
 
+    def _contents_on(self, path: Path, value: Mutable) -> Any:
+        return path.store[value] if value in path.store else self._on(path, lambda: value.contents(self))
+
     @staticmethod
     def _as_row(value: Any) -> tuple[Any, ...] | None:
-        return value.elements if isinstance(value, Row) else value if isinstance(value, tuple) else None
+        return value.elements if isinstance(value, Row) else value if is_plain(value, tuple) else None
 
     def _merge_numbers(self, name: str, values: list[Any], ends: list[Path]) -> Num:
         numbers = self.unify([self._number_on(end, value) for value, end in zip(values, ends, strict=True)])

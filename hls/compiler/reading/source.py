@@ -2,18 +2,27 @@
 
 import ast
 import builtins
+import functools
 import linecache
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from types import FunctionType
 from typing import Any
 
 from hls.lang.definitions import Definition as Definition
-from hls.lang.definitions import find_definition
+from hls.lang.definitions import find_definition, has_changed
 from hls.support.errors import HlsError, Place
 
 
 def definition_of(function: FunctionType) -> Definition:
-    node = find_definition(function.__code__, function.__code__.co_filename)
+    code = function.__code__
+    node = find_definition(code, code.co_filename)
+    if node and has_changed(code, code.co_filename):
+        raise HlsError(
+            f"the source of '{function.__name__}' has changed since Python loaded it",
+            Place(code.co_filename, code.co_firstlineno),
+            "Import the file again, so that the circuit is made from the code that runs.",
+        )
     if node is None:
         raise HlsError(
             f"the source of '{function.__name__}' cannot be found",
@@ -36,24 +45,38 @@ def assigned_names(nodes: list[Any]) -> list[str]:
     return list(dict.fromkeys(name.id for name in stores if isinstance(name.ctx, ast.Store)))
 
 
-def local_names(function: Definition) -> set[str]:
-    """What a function binds for itself: not what it declares nonlocal, nor what an inner scope binds."""
-    names = {arg.arg for arg in ast.walk(function.args) if isinstance(arg, ast.arg)}
-    outer: set[str] = set()
+def _own_nodes(function: Definition) -> Iterator[ast.AST]:
+    """Those of its body, but for the insides of inner functions and the variables of comprehensions."""
     stack: list[ast.AST] = [function.body] if isinstance(function, ast.Lambda) else [*function.body]
     while stack:
-        node = stack.pop()
+        yield (node := stack.pop())
+        if isinstance(node, ast.comprehension):
+            stack += (node.iter, *node.ifs)
+        elif isinstance(node, (ast.FunctionDef, ast.Lambda)):
+            stack += filter(None, (*node.args.defaults, *node.args.kw_defaults))
+        else:
+            stack += ast.iter_child_nodes(node)
+
+
+@functools.lru_cache(maxsize=1024)
+def is_generator(function: Definition) -> bool:
+    return any(isinstance(node, (ast.Yield, ast.YieldFrom)) for node in _own_nodes(function))
+
+
+@functools.lru_cache(maxsize=1024)
+def _names_of(function: Definition) -> tuple[set[str], set[str]]:
+    """What a function binds for itself, and what it declares global."""
+    args = function.args
+    given = (*args.posonlyargs, *args.args, args.vararg, *args.kwonlyargs, args.kwarg)
+    names, nonlocals, globals_ = {arg.arg for arg in given if arg}, set[str](), set[str]()
+    for node in _own_nodes(function):
         if isinstance(node, (ast.Nonlocal, ast.Global)):
-            outer.update(node.names)
+            (globals_ if isinstance(node, ast.Global) else nonlocals).update(node.names)
         elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
             names.add(node.id)
-        elif isinstance(node, (ast.FunctionDef, ast.MatchAs)) and node.name:
+        elif isinstance(node, (ast.FunctionDef, ast.MatchAs, ast.MatchStar)) and node.name:
             names.add(node.name)
-        elif isinstance(node, ast.comprehension):
-            stack += node.ifs
-        elif not isinstance(node, ast.Lambda):
-            stack += ast.iter_child_nodes(node)
-    return names - outer
+    return names - nonlocals - globals_, globals_
 
 
 @dataclass(eq=False)
@@ -65,6 +88,9 @@ class Scope:
     closure: dict[str, Any] = field(default_factory=dict)
     globals: dict[str, Any] = field(default_factory=dict)
     parent: "Scope | None" = None
+    global_names: set[str] = field(default_factory=set)
+    is_comprehension: bool = False
+    is_captured: bool = False  # by an inner function or a generator expression
 
     @staticmethod
     def of(function: FunctionType) -> "Scope":
@@ -77,13 +103,24 @@ class Scope:
                 continue
         return Scope(code.co_filename, {*code.co_varnames, *code.co_cellvars}, closure, function.__globals__)
 
-    def child(self, names: set[str]) -> "Scope":
-        return Scope(self.file, names, self.closure, self.globals, self)
+    def of_inner(self, function: Definition) -> "Scope":
+        names, global_names = _names_of(function)
+        closure = {name: value for name, value in self.closure.items() if name not in global_names}
+        return Scope(self.file, names, closure, self.globals, self, global_names)
+
+    def of_comprehension(self, names: set[str]) -> "Scope":
+        return Scope(self.file, names, self.closure, self.globals, self, is_comprehension=True)
+
+    def capture(self) -> "Scope":
+        self.is_captured = True
+        if self.parent:
+            self.parent.capture()
+        return self
 
     def owner(self, name: str) -> "Scope | None":
         if name in self.local_names:
             return self
-        return self.parent.owner(name) if self.parent else None
+        return self.parent.owner(name) if self.parent and name not in self.global_names else None
 
     def outer(self, name: str) -> Any:
         for names in (self.closure, self.globals, vars(builtins)):

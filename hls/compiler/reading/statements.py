@@ -1,29 +1,31 @@
-"""Reading Python's statements. Loops are unrolled, and calls are inlined."""
+"""Reading Python's statements. Loops are unrolled."""
 
 import ast
-import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
-from types import FunctionType, MethodType
 from typing import Any
 
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.netlist import Unreachable
 from hls.compiler.reading import library
-from hls.compiler.reading.expressions import ExpressionReader, LocalFunction
+from hls.compiler.reading.lists import Choice, ListObject
 from hls.compiler.reading.paths import RESULT, Path, PathEnded
-from hls.compiler.reading.source import Definition, Scope, definition_of, local_names, place_in
-from hls.compiler.reading.values import Intrinsic, ListObject, Row, Symbolic
-from hls.support.errors import HlsError
+from hls.compiler.reading.source import place_in
+from hls.compiler.reading.unused_values import UnusedValueReader
+from hls.compiler.reading.values import Mutable
+from hls.support.errors import HlsError, Place
 
 MAX_STEPS = 100_000  # loop passes and calls, in one process or kernel
 MAX_DATA_PASSES = 1024  # passes of one loop whose end depends on the data
-MAX_CALL_DEPTH = 64
 
 # One pass of a loop: the condition for making it, and what binds its variable.
 Pass = tuple[Callable[[], Expr] | None, Callable[..., None] | None]
+
+
+class Unending(HlsError):
+    """A while loop that goes on and on as it is unrolled."""
 
 
 @dataclass
@@ -32,41 +34,46 @@ class LoopExits:
     continued: list[Path] = field(default_factory=list)
 
 
-class StatementReader(ExpressionReader):
+class StatementReader(UnusedValueReader):
     too_large = "Spread the work over several clock cycles."
+    most_work = 4_000_000
 
     def __init__(self) -> None:
         super().__init__()
-        self.functions: dict[Any, Callable[..., Any]] = dict(library.BUILTINS)
-        self.loops: list[LoopExits] = []
-        self.returned: list[Path] = []
-        self.calling: list[Definition] = []
         self.steps = 0
+        # The outermost loop being unrolled whose length is not known, and the work by which it must end.
+        self._unending: tuple[Place | None, float] | None = None
+        self.iterating: list[Any] = []  # what the loops round the statement being read go over
 
     def count_step(self) -> None:
         self.steps += 1
-        if self.steps > MAX_STEPS:
-            raise HlsError(
-                f"this unrolls into more than {MAX_STEPS:,} loop passes and calls", hint=self.too_large
+        if self._unending and (self.steps > MAX_STEPS or self.work > self._unending[1]):
+            raise Unending(
+                f"this loop has not ended after {self.steps:,} iterations and calls, and may never",
+                self._unending[0],
+                "Check what ends it. If the data does, give types to the variables that it changes.",
             )
+        if self.steps > MAX_STEPS or self.work > self.most_work:
+            raise HlsError(
+                f"this is too large to unroll, and not at its end after {self.steps:,} iterations and calls",
+                hint=self.too_large,
+            )
+
+    def _may_not_end(self, loop: ast.AST) -> None:
+        self._unending = self._unending or (self.place_of(loop), self.work + self.most_work / 4)
 
     def execute(self, body: list[ast.stmt]) -> None:
         for statement in body:
             self.place = place_in(self.scope.file, statement)
             self.visit(statement)
 
-    def attempt(self, read: Callable[[], Any]) -> list[Path]:
-        """The path after `read`, unless it has ended."""
-        try:
-            read()
-        except PathEnded:
-            return []
-        return [self.path]
-
     def read_Pass(self, node: ast.stmt) -> None:
         pass
 
-    read_Assert = read_Global = read_Nonlocal = read_Pass
+    read_Global = read_Nonlocal = read_Pass
+
+    def read_Assert(self, node: ast.Assert) -> None:
+        self.discard(node.test)
 
     def read_Expr(self, node: ast.Expr) -> None:
         self.visit(node.value)
@@ -83,18 +90,21 @@ class StatementReader(ExpressionReader):
             self.assign(node.target, self.visit(node.value))
 
     def read_AugAssign(self, node: ast.AugAssign) -> None:
-        target, op = node.target, type(node.op)
+        target = node.target
+        get: Callable[[], Any] = partial(self.visit, target)
+        put: Callable[[Any], None] = partial(self.assign, target)
         if isinstance(target, ast.Subscript):
-            container, key = self.subscript_parts(target)
-            old = self.get_item(container, key)
-            new = self.in_place(op, old, self.visit(node.value))
-            if new is not old:
-                self.set_item(container, key, new)
-        else:
-            old = self.visit(target)
-            new = self.in_place(op, old, self.visit(node.value))
-            if new is not old:
-                self.assign(target, new)
+            parts = self.subscript_parts(target)
+            get, put = partial(self.get_item, *parts), partial(self.set_item, *parts)
+        elif isinstance(target, ast.Attribute):
+            parts = self.visit(target.value), target.attr
+            get, put = partial(self.get_attribute, *parts), partial(self.set_attribute, *parts)
+        old = get()
+        new = self.in_place(type(node.op), old, self.visit(node.value))
+        in_tuple = isinstance(target, ast.Subscript) and self.sequence_type(parts[0]) is tuple
+        # An object that was changed in place, and is still there, may be where nothing can be stored.
+        if in_tuple or not (new is old and _is_same_object(old, get)):
+            put(new)
 
     def read_FunctionDef(self, node: ast.FunctionDef) -> None:
         if node.decorator_list:
@@ -133,6 +143,14 @@ class StatementReader(ExpressionReader):
         place = place_in(self.scope.file, pattern)
         raise HlsError("this pattern has no circuit", place, "Match values, joined by | if need be, and _.")
 
+    def read_Try(self, node: ast.Try) -> None:
+        """Only as `__getattr__` uses it, to turn a missing key into a missing attribute."""
+        in_getattr = self.calling and getattr(self.calling[-1], "name", None) == "__getattr__"
+        reraises = all(isinstance(handler.body[0], ast.Raise) for handler in node.handlers)
+        if not (in_getattr and reraises) or node.finalbody:
+            raise HlsError("try has no circuit", hint="Test for the condition with an if.")
+        self.execute(node.body + node.orelse)
+
     def read_Raise(self, node: ast.Raise) -> None:
         self.path.block.append(Unreachable())
         raise PathEnded
@@ -155,21 +173,18 @@ class StatementReader(ExpressionReader):
         if isinstance(source, library.Span):
             self.unroll(node, self._span_passes(node, source))
         else:
-            self.unroll(
-                node, ((None, partial(self.assign, node.target, item)) for item in self.live_items(source))
-            )
+            self.iterating.append(source)
+            try:
+                self.unroll(node, self._for_passes(node, source))
+            finally:
+                self.iterating.pop()
 
-    def live_items(self, source: Any) -> Iterable[Any]:
-        """A loop sees what its body has written further on in the list."""
-        if isinstance(source, library.Lazy):
-            yield from source.generate(self.live_items)
-        elif isinstance(source, ListObject):
-            position = 0
-            while position < self.length(source):
-                yield self.get_item(source, position)
-                position += 1
-        else:
-            yield from self.iterate(source)
+    def _for_passes(self, node: ast.For, source: Any) -> Iterable[Pass]:
+        length = self.length(source) if isinstance(source, ListObject) else None
+        for count, item in enumerate(self.live_items(source)):
+            if count == length:  # the body has made the list longer
+                self._may_not_end(node.iter)
+            yield None, partial(self.assign, node.target, item)
 
     def _span_passes(self, node: ast.For, span: library.Span) -> Iterable[Pass]:
         for count in range(span.longest):
@@ -213,108 +228,24 @@ class StatementReader(ExpressionReader):
             self.execute(node.orelse)
 
         self.loops.append(exits)
+        around = self._unending
+        if isinstance(node, ast.While):
+            self._may_not_end(node.test)
         try:
             ends = self.attempt(every_pass)
         finally:
+            self._unending = around
             self.loops.pop()
         self.place = self.place_of(node)
         if node.orelse:
             ends, finished = self.attempt(otherwise), []
         self.arrive(exits.broke + finished, ends, base, waiting)
 
-    def call(self, function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
-        if isinstance(function, LocalFunction):
-            node = function.node
-            inner = function.scope.child(local_names(node))
-            return self.inline(
-                node, inner, self._bound(_signature(node, function.defaults), arguments, keywords)
-            )
-        if isinstance(function, Intrinsic):
-            return self._checked_call(function.call, arguments, keywords)
-        if library.is_hashable(function) and function in self.functions:
-            return self._checked_call(partial(self.functions[function], self), arguments, keywords)
-        if isinstance(function, MethodType) and library.is_users(function.__func__):
-            function, arguments = function.__func__, [function.__self__, *arguments]
-        if not library.is_users(function):
-            return library.call_on_constants(self, function, arguments, keywords)
-        assert isinstance(function, FunctionType)
-        bound = self._bound(inspect.signature(function, follow_wrapped=False), arguments, keywords)
-        return self.inline(definition_of(function), Scope.of(function), bound)
 
-    def get_attribute(self, owner: Any, name: str) -> Any:
-        getter = getattr(getattr(type(owner), name, None), "fget", None)
-        if not isinstance(owner, Symbolic) and library.is_users(getter):  # a property may read signals
-            return self.call(getter, [owner], {})
-        return super().get_attribute(owner, name)
-
-    def _checked_call(
-        self, function: Callable[..., Any], arguments: list[Any], keywords: dict[str, Any]
-    ) -> Any:
-        try:
-            return function(*arguments, **keywords)
-        except TypeError:
-            self._bound(inspect.signature(function), arguments, keywords)  # names a wrong argument
-            raise
-
-    def _bound(
-        self, signature: inspect.Signature, arguments: list[Any], keywords: dict[str, Any]
-    ) -> dict[str, Any]:
-        try:
-            bound = signature.bind(*arguments, **keywords)
-        except TypeError as error:
-            raise HlsError(f"this call has no circuit: {error}", hint="Check its arguments.") from error
-        bound.apply_defaults()
-        starred = [p.name for p in signature.parameters.values() if p.kind is p.VAR_POSITIONAL]
-        return {
-            name: Row(value) if name in starred else self.lift(value)
-            for name, value in bound.arguments.items()
-        }
-
-    def inline(self, node: Definition, scope: Scope, arguments: dict[str, Any]) -> Any:
-        self.check_call(node)
-        self.count_step()
-        outer = self.scope, self.loops, self.returned, self.place
-        returned: list[Path] = []
-        self.scope, self.loops, self.returned = scope, [], returned
-        self.calling.append(node)
-        base, waiting = self.path.block, self.waiting
-        try:
-            for name, value in arguments.items():
-                self.bind_argument(node, name, value)
-            ends = self.attempt(lambda: self._function_body(node))
-            for self.path in (*returned, *ends):
-                self.forget(scope)
-            self.arrive(returned, ends, base, waiting)
-        finally:
-            self.scope, self.loops, self.returned, self.place = outer
-            self.calling.pop()
-        return self.usable(self.path.store.pop(RESULT))
-
-    def check_call(self, node: Definition) -> None:
-        if self.calling.count(node) >= MAX_CALL_DEPTH // 4 or len(self.calling) >= MAX_CALL_DEPTH:
-            raise HlsError(
-                "this recursion does not end on constants, so it has no circuit", hint="Write a loop."
-            )
-
-    def bind_argument(self, node: Definition, name: str, value: Any) -> None:
-        self.bind(name, value)
-
-    def _function_body(self, node: Definition) -> None:
-        result = self.visit(node.body) if isinstance(node, ast.Lambda) else self.execute(node.body)  # type: ignore[func-returns-value]
-        self.path.store[RESULT] = result
-
-
-def _signature(node: Definition, defaults: dict[str, Any]) -> inspect.Signature:
-    args, parameter = node.args, inspect.Parameter
-    groups = [
-        (args.posonlyargs + args.args, parameter.POSITIONAL_OR_KEYWORD),
-        ([args.vararg] if args.vararg else [], parameter.VAR_POSITIONAL),
-        (args.kwonlyargs, parameter.KEYWORD_ONLY),
-    ]
-    return inspect.Signature(
-        [
-            parameter(arg.arg, kind, default=defaults.get(arg.arg, parameter.empty))
-            for group, kind in groups
-            for arg in group
-        ]
-    )
+def _is_same_object(old: Any, get: Callable[[], Any]) -> bool:
+    if not isinstance(old, (Mutable, Choice)):
+        return False
+    now = get()
+    if isinstance(old, Choice) and isinstance(now, Choice):
+        return list(map(id, now.options)) == list(map(id, old.options))
+    return now is old

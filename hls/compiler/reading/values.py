@@ -2,29 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
 
 from hls.compiler.ir.expr import Expr
+from hls.compiler.reading.kinds import INT, Kind
 from hls.support.errors import HlsError
 
-if TYPE_CHECKING:
-    from hls.compiler.reading.expressions import ExpressionReader as Reader
-
-
-@dataclass(frozen=True)
-class Kind:
-    """The Python type of a number, where that changes what an operator does. Dialects add their own."""
-
-    name: str
-
-
-INT = Kind("an int")
-BOOL = Kind("a bool")
-VARYING = Kind("a number whose type depends on the path taken")
+Reader = Any  # whichever dialect of `StatementReader` is at work; it imports this module
 
 
 class Symbolic:
@@ -32,6 +18,8 @@ class Symbolic:
 
     description = "this"
     way_out = "Write it with integer operators, and with loops over lists."
+    has_positions = False  # it is indexed as a list is
+    is_live = False  # its elements can change while a loop goes over them
 
     def number(self, reader: Reader) -> Num:
         raise HlsError(f"{self.description} is not a number", hint=self.way_out)
@@ -58,18 +46,30 @@ class Symbolic:
         """The result of `self += value` and its like."""
         return reader.binary(operator, self, value)
 
+    def referents(self) -> Iterable[Any]:
+        """The values that it keeps hold of, apart from its contents in the store."""
+        return ()
+
 
 @dataclass(frozen=True, eq=False)
 class Num(Symbolic):
     expr: Expr
     kind: Kind = INT
     aliases: tuple[Mutable, ...] = ()  # objects that Python may be handing on here, and not copying
+    _changes: int = field(default=0, init=False)  # of the aliases, when their value was taken
+
+    def __post_init__(self) -> None:
+        if self.aliases:
+            object.__setattr__(self, "_changes", sum(alias.changes for alias in self.aliases))
 
     @property
     def description(self) -> str:  # type: ignore[override]
         return self.kind.name
 
     def number(self, reader: Reader) -> Num:
+        if self.aliases and self._changes != sum(alias.changes for alias in self.aliases):
+            hint = "Take int() of it first."
+            raise HlsError("this may be an object that has been changed since it was chosen", hint=hint)
         return Num(reader.path.facts.narrow(self.expr), self.kind, self.aliases)
 
 
@@ -79,6 +79,7 @@ class Row(Symbolic):
 
     elements: tuple[Any, ...]
     description = "a tuple"
+    has_positions = True
 
     def items(self, reader: Reader) -> list[Any]:
         return list(self.elements)
@@ -87,11 +88,20 @@ class Row(Symbolic):
         picked = reader.pick(self.elements, key)
         return Row(tuple(picked)) if isinstance(key, slice) else picked
 
+    def referents(self) -> Iterable[Any]:
+        return self.elements
 
-class Generated(Row):
-    """What an iterator will give."""
 
-    description = "an iterator"
+@dataclass(frozen=True, eq=False)
+class SetDisplay(Symbolic):
+    """`{a, b, c}`. Its order, and on data its length, are for Python's hash table to decide."""
+
+    members: tuple[Any, ...]
+    description = "a set"
+    way_out = "Use a tuple or a list. A set serves only for `in`, min, max, any and all."
+
+    def items(self, reader: Reader) -> list[Any]:
+        raise HlsError("the order and the number of a set's elements are not known", hint=self.way_out)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +109,11 @@ class Intrinsic(Symbolic):
     """A function or a method that the reader itself carries out."""
 
     call: Callable[..., Any]
+    owner: Any = None
     description = "a function"
+
+    def referents(self) -> Iterable[Any]:
+        return (self.owner,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,137 +128,49 @@ class Mutable(Symbolic):
 
     def __init__(self) -> None:
         self.name = "value"
-        self.holders: set[object] = set()
+        self.holders: set[object] = set()  # the variables that have named it, and None for the world outside
+        self.rivals: set[Mutable] = set()  # objects that, for some data, are this very one
         self.frozen = False
+        self.changes = 0  # on any path
 
     def twin(self, others: list[Mutable]) -> Mutable | None:
         """An empty object that can stand for any of these, after a branch, if there is one."""
-        raise NotImplementedError
+        return None
+
+    def stand_for(self, others: list[Mutable]) -> None:
+        self.rivals = {rival for other in others for rival in (other, *other.rivals)}
+        for rival in self.rivals:
+            rival.rivals.add(self)
+        self.frozen = any(other.frozen or None in other.holders for other in others)
 
     def contents(self, reader: Reader) -> Any:
-        return reader.path.store[self]
+        return reader.usable(reader.path.store[self])
 
     def fill(self, reader: Reader, contents: Any) -> None:
+        self.replace(reader, reader.hold(self.name, contents))
+
+    def replace(self, reader: Reader, contents: Any) -> None:
+        hint = "Copy the value into a variable of its own first."
         if self.frozen:
-            raise HlsError(
-                f"'{self.name}' is one object or another, as the data decides, so it cannot be changed",
-                hint="Copy the value into a variable of its own first.",
+            message = f"'{self.name}' is one object or another, as the data decides, so it cannot be changed"
+            raise HlsError(message, hint=hint)
+        store = reader.path.store
+        store[self] = contents
+        self.changes += 1
+        if rivals := self.rivals & store.keys():
+            message = (
+                f"this may or may not be the object that was changed as '{self.name}', as the data decides"
             )
-        reader.path.store[self] = reader.hold(self.name, contents)
+            store.update(dict.fromkeys(rivals, Unusable(HlsError(message, hint=hint))))
 
 
-class ListObject(Mutable):
-    description = "a list"
-
-    @staticmethod
-    def of(reader: Reader, elements: list[Any]) -> ListObject:
-        made = ListObject()
-        reader.path.store[made] = Row(tuple(elements))
-        for position, element in enumerate(elements):
-            if isinstance(element, Mutable):
-                element.holders.add((made, position))
-        return made
-
-    def twin(self, others: list[Mutable]) -> Mutable | None:
-        return ListObject() if all(type(other) is ListObject for other in others) else None
-
-    def items(self, reader: Reader) -> list[Any]:
-        return list(self.contents(reader).elements)
-
-    def length(self, reader: Reader) -> int:
-        return len(self.contents(reader).elements)
-
-    def contents(self, reader: Reader) -> Any:
-        return reader.usable(super().contents(reader))
-
-    def get_item(self, reader: Reader, key: Any) -> Any:
-        picked = reader.pick(self.contents(reader).elements, key)
-        return ListObject.of(reader, list(picked)) if isinstance(key, slice) else picked
-
-    def set_item(self, reader: Reader, key: Any, value: Any) -> None:
-        elements = self.items(reader)
-        if isinstance(key, slice):
-            elements[reader.constant_slice(key)] = reader.hold(
-                self.name, Row(tuple(reader.iterate(value)))
-            ).elements
-        else:
-            reader.replace_element(elements, key, reader.hold(self.name, value))
-        self._become(reader, elements)
-
-    def in_place(self, reader: Reader, operator: type, value: Any) -> Any:
-        self._become(reader, reader.iterate(reader.binary(operator, self, value)))
-        return self
-
-    def get_attribute(self, reader: Reader, name: str) -> Any:
-        if name == "copy":
-            return Intrinsic(lambda: ListObject.of(reader, self.items(reader)))
-        if name not in ("append", "insert", "pop", "reverse", "extend"):
-            return super().get_attribute(reader, name)
-
-        def method(*arguments: Any) -> Any:
-            elements = self.items(reader)
-            held = [reader.hold(self.name, argument) for argument in arguments]
-            if name in ("insert", "pop") and held:
-                held[0] = reader.constant(held[0], "the position")
-            result = reader.native(
-                getattr(elements, name), *(map(reader.iterate, held) if name == "extend" else held)
-            )
-            self._become(reader, elements)
-            return result
-
-        return Intrinsic(method)
-
-    def _become(self, reader: Reader, elements: list[Any]) -> None:
-        if self.frozen:
-            self.fill(reader, None)
-        reader.path.store[self] = Row(tuple(elements))
-
-
-@dataclass(frozen=True, eq=False)
-class Choice(Symbolic):
-    """One of several objects, as the data decides: `rows[i]` on the way to `rows[i][j]`."""
-
-    index: Expr
-    options: tuple[Any, ...]
-    description = "an element chosen at run time"
-
-    def number(self, reader: Reader) -> Num:
-        return reader.number(reader.select(self.index, [reader.number(option) for option in self.options]))
-
-    def items(self, reader: Reader) -> list[Any]:
-        rows = [reader.iterate(option) for option in self.options]
-        if len({len(row) for row in rows}) > 1:
-            raise HlsError("the rows that this can choose have different lengths")
-        return [reader.select(self.index, list(column)) for column in zip(*rows, strict=True)]
-
-    def length(self, reader: Reader) -> int:
-        lengths = {reader.length(option) for option in self.options}
-        if len(lengths) > 1:
-            raise HlsError("the elements that this can choose have different lengths")
-        return lengths.pop()
-
-    def get_item(self, reader: Reader, key: Any) -> Any:
-        return reader.select(self.index, [reader.get_item(option, key) for option in self.options])
-
-    def get_attribute(self, reader: Reader, name: str) -> Any:
-        parts = [reader.get_attribute(option, name) for option in self.options]
-        if all(isinstance(part, Intrinsic) for part in parts):
-            return Intrinsic(lambda *a: reader.each_case(self.index, parts, lambda part: part.call(*a)))
-        return reader.select(self.index, parts)
-
-    def set_item(self, reader: Reader, key: Any, value: Any) -> None:
-        value = reader.hold("value", value)
-        reader.each_case(self.index, self.options, lambda option: reader.set_item(option, key, value))
-
-    def set_attribute(self, reader: Reader, name: str, value: Any) -> None:
-        value = reader.hold("value", value)
-        reader.each_case(self.index, self.options, lambda option: reader.set_attribute(option, name, value))
-
-    def in_place(self, reader: Reader, operator: type, value: Any) -> Any:
-        return reader.each_case(
-            self.index, self.options, lambda option: reader.in_place(operator, option, value)
-        )
-
-
-def is_integer(value: Any) -> bool:
-    return isinstance(value, (int, np.integer, np.bool_))
+def reachable(roots: Iterable[Any], store: dict[Any, Any]) -> Iterator[Symbolic]:
+    """The symbolic values that these lead to, each once."""
+    seen: set[int] = set()
+    pending = list(roots)
+    while pending:
+        value = pending.pop()
+        if isinstance(value, Symbolic) and not isinstance(value, Num) and id(value) not in seen:
+            seen.add(id(value))
+            yield value
+            pending += [*value.referents(), store.get(value)]

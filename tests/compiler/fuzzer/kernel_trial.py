@@ -68,12 +68,14 @@ def source_of(tree, seed):
     return "\n".join([*lines, ""])
 
 
-def trial(source, seed, seconds, in_hdl=False):
+def trial(source, seed, seconds, in_hdl=False, rows=None):
     """Whether it compiles. Raises Failed."""
     with limited(seconds), imported(source) as names:
         kernel, rng = names["top"], random.Random(seed)
         arguments = list(kernel.arguments)
-        rows, wanted = _run_oracle(source, [[ARGUMENTS[n][1](rng) for n in arguments] for _ in range(ROWS)])
+        rows, wanted = _run_oracle(
+            source, rows or [[ARGUMENTS[n][1](rng) for n in arguments] for _ in range(ROWS)]
+        )
 
         def hold(kind, results, wanted):
             for row, right, got in itertools.zip_longest(
