@@ -155,6 +155,15 @@ class KernelStage(Stage):
             columns["fault"] = np.array(faults, dtype=np.int64) | columns.get("fault", 0)
         return out.carrying(**{field.name: columns[field.name] for field in self.output})
 
+    def branches(self, beats: Beats | None) -> dict[tuple[Place, bool], bool]:
+        """Each way of each condition that the data decides, and whether these beats take it."""
+        ways = self.kernel.python.ways
+        ways.clear()
+        if beats is not None:
+            self.model(beats)
+        places = self.schedule.graph.decisions
+        return {(at, way): ((at.file, at.line), way) in ways for at in places for way in (True, False)}
+
     def _arguments(self, beats: Beats) -> Any:
         return arguments_of(self.kernel, self._columns(beats))
 

@@ -32,12 +32,14 @@ class EndlessLoop(Exception):
 class CheckedFunction:
     def __init__(self, function: FunctionType) -> None:
         self.passes, self.limit, self._raised = 0, 0, False
+        self.ways: set[tuple[tuple[str, int], bool]] = set()  # how the conditions at a file's lines went
         self._used: dict[State, None] = {}
         self._copies: dict[Any, Any] = {}
         self._reducers = {id(reducer): self._on_exact_elements(reducer) for reducer in REDUCERS}
         self._hooks: dict[str, Callable[..., Any]] = {
             "_seen": self._seen,
             "_widening": self._widening,
+            "_decided": self._decided,
             "_conform": _conform,
             "_count_pass": self._count_pass,
             "_note_raise": self._note_raise,
@@ -59,6 +61,10 @@ class CheckedFunction:
 
     def _note_raise(self) -> None:
         self._raised = True
+
+    def _decided(self, condition: Any, line: tuple[str, int]) -> bool:
+        self.ways.add((line, holds := bool(condition)))
+        return holds
 
     def _count_pass(self) -> None:
         self.passes += 1

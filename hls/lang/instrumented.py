@@ -25,7 +25,7 @@ def instrumented(function: FunctionType, hooks: Mapping[str, Callable[..., Any]]
     cells |= {name: CellType(hook) for name, hook in hooks.items()}
     # Inside a function that binds them, the hooks and the closure's names are free variables again.
     outer: Any = ast.parse(f"def outer({', '.join(cells)}): pass")
-    checked = _Checks().visit(node)
+    checked = _Checks(code.co_filename).visit(node)
     outer.body[0].body = [checked if isinstance(checked, ast.FunctionDef) else ast.Expr(checked)]
     inner = _only_code(_only_code(compile(ast.fix_missing_locations(outer), code.co_filename, "exec")))
     closure = tuple(cells[name] for name in inner.co_freevars)
@@ -50,7 +50,8 @@ def _has_private_names(node: ast.AST) -> bool:
 
 
 class _Checks(ast.NodeTransformer):
-    def __init__(self) -> None:
+    def __init__(self, file: str) -> None:
+        self.file = file
         self.typed: set[str] = set()
 
     def _read(self, node: Any) -> ast.expr:
@@ -124,8 +125,16 @@ class _Checks(ast.NodeTransformer):
         node.body[:0] = self._checks(node, [node.target])
         return node
 
-    def visit_While(self, node: ast.While) -> ast.While:
+    def _decision(self, node: Any) -> Any:
+        place = ast.Constant((self.file, node.test.lineno))
         self.generic_visit(node)
+        node.test = _call("_decided", node.test, place)
+        return node
+
+    visit_If = visit_IfExp = _decision
+
+    def visit_While(self, node: ast.While) -> ast.While:
+        self._decision(node)
         node.body.insert(0, _parsed("_count_pass()", node))
         return node
 

@@ -8,8 +8,10 @@ from hls.compiler.interpret.coverage import Coverage
 from hls.compiler.interpret.program import Program
 from hls.compiler.interpret.waves import Waves, traced_in
 from hls.compiler.ir.netlist import Net
+from hls.compiler.kernel_stage import KernelStage
 from hls.design.design import StreamDesign
 from hls.design.link import AXIS
+from hls.lang.beats import Beats
 from hls.sim.host import Host, driven_pins, watched_pins
 from hls.sim.job import Job, Trace
 from hls.support.errors import HlsError
@@ -31,6 +33,8 @@ class Netlist:
     """A chain of stages, compiled once for any number of runs. Each run starts at power-up."""
 
     def __init__(self, design: StreamDesign, coverage: Coverage | None = None, waves: bool = False) -> None:
+        self._coverage = coverage
+        self._follow_kernels(design, None)
         try:
             self._compile(design, coverage, waves)
         except HlsError as error:
@@ -61,10 +65,16 @@ class Netlist:
         traced = [item for items in self._scopes.values() for item in items]
         self._program = Program(list(modules.values()), driven, probes, joined, clk, coverage, traced)
 
+    def _follow_kernels(self, design: StreamDesign, links: list[Beats] | None) -> None:
+        for position, stage in enumerate(design.stages):
+            if self._coverage and isinstance(stage, KernelStage):
+                self._coverage.add(stage.branches(links[position] if links else None))
+
     def run(
         self, job: Job, show: Callable[[str], None] = lambda text: None, stop_early: bool = False
     ) -> Trace:
         """With `stop_early`, the run ends at the first beat that differs from the model's."""
+        self._follow_kernels(job.design, job.expected)
         host, waves = Host(job, show, stop_early), None
         with ExitStack() as files, suppress(StopIteration):
             if job.vcd:

@@ -9,6 +9,7 @@ import hls
 from hls.compiler.kernel_stage import UserKernel
 from hls.compiler.kernels.model import arguments_of
 from hls.data.random_beats import random_beats
+from hls.sim.verify import verify
 from tests.compiler.fuzzer import kernel_trial, process_trial
 from tests.compiler.fuzzer.trial import imported
 from tests.compiler.kernels import kernel_design
@@ -101,3 +102,10 @@ def test_a_print_may_show_floats_and_text(tmp_path):
         tmp_path, f"@kernel\ndef top(x: Int[8], y: Fixed[8, 2]):\n    print({shown}, sep='')\n    return x"
     )
     assert (str(design.links[-1]), hls.simulate(design).mismatches) == ("result: Int[8]", 0)
+
+
+@pytest.mark.needs("iverilog", "ghdl")
+def test_verify_names_the_branch_of_a_kernel_that_it_never_took(tmp_path):
+    body = "if x * x == 1522756:\n        return 1\n    if x > 0:\n        return 2\n    return 3"
+    found = verify(kernel_design(tmp_path, f"@kernel\ndef top(x: Int[20]):\n    {body}"), 40)
+    assert [(branch.place.line, branch.holds) for branch in found.branches_never_taken] == [(5, True)]

@@ -2,6 +2,7 @@
 
 import linecache
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from hls.compiler.ir.expr import Op
@@ -39,6 +40,12 @@ class Coverage:
         missed = (branch for branch, number in self._numbers.items() if number not in self.taken)
         return sorted(missed, key=lambda b: (b.place.file, b.place.line or 0, b.place.columns or (0, 0)))
 
+    def add(self, ways: Mapping[tuple[Place, bool], bool]) -> None:
+        """Branches that were followed elsewhere: a kernel's become multiplexers, so its Python tells."""
+        for way, taken in ways.items():
+            number = self._numbers.setdefault(Branch(*way), len(self._numbers))
+            self.taken.update([number] * taken)
+
     def marks_for_branch(self, step: If) -> tuple[str, str] | None:
         """The calls that note each way. The compiler's own branches get none."""
         flag = step.condition.detail if step.condition.op is Op.READ else None
@@ -47,6 +54,8 @@ class Coverage:
 
     def marks_for_choice(self, place: Place | None) -> tuple[str, str] | None:
         """For a statement's only multiplexer. It has no place of its own, so the line must show its cause."""
+        if place and Branch(Place(place.file, place.line), True) in self._numbers:  # a kernel's
+            return None
         if place and CONDITIONAL_EXPRESSION.match(linecache.getline(place.file, place.line or 0)):
             return self._marks(place)
         return None

@@ -175,7 +175,7 @@ class _FunctionReader(KernelReader):
         graph = Graph(
             self.regions, entry, arguments, results, types, emits, list(moves), self.origins, faults
         )
-        graph.notes = self.notes
+        graph.notes, graph.decisions = self.notes, self.decisions
         graph.python_states = list(self.states)
         graph.drop_dead_registers()
         return graph

@@ -77,6 +77,7 @@ class Graph:
     origins: Origins
     faults: list[tuple[Place | None, str]]
     notes: dict[Place | None, str] = field(default_factory=dict)  # where plain Python differs on purpose
+    decisions: set[Place] = field(default_factory=set)  # the lines at which the data chooses a way
     python_states: list[Any] = field(default_factory=list)
 
     @property

@@ -167,7 +167,7 @@ class LoopReader(RolledLoopReader):
 
         def step(finished: list[Path]) -> None:
             self.place = self.place_of(node.test)
-            self.branch(self.condition(node.test), lambda: None, lambda: self.jump(finished))
+            self.branch(self.decision(node.test), lambda: None, lambda: self.jump(finished))
             self.execute(node.body)
 
         self.roll(Loop(step, self.place), partial(self.execute, node.orelse) if node.orelse else None)
@@ -177,7 +177,7 @@ class LoopReader(RolledLoopReader):
         undecided = 0
 
         def going_on() -> Expr:
-            test = self.condition(node.test)
+            test = self.decision(node.test)
             if not test.is_const and not self.plan.bounded:
                 self._must_roll(node)
             return test

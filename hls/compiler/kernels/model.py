@@ -24,7 +24,7 @@ def arguments_of(kernel: Kernel, columns: dict[str, np.ndarray]) -> Iterator[lis
 
 
 def flattened(value: Any) -> Iterator[Any]:
-    if hasattr(value, "__len__"):
+    if hasattr(value, "__len__") and not isinstance(value, int):  # a flag has a length
         for element in value:
             yield from flattened(element)
     else:

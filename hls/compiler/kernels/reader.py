@@ -35,6 +35,7 @@ class KernelReader(LibraryReader):
     def __init__(self, plan: Plan, place: Place) -> None:
         super().__init__(plan, place)
         self.states: dict[State, Any] = {}
+        self.decisions: set[Place] = set()
         self.notes: dict[Place | None, str] = {}
         self._reading = "state"  # the name that is being looked up
         self.functions[values.wrap] = partial(_narrow, "wrap")
@@ -52,6 +53,12 @@ class KernelReader(LibraryReader):
 
     def varies(self, value: Any) -> bool:
         return isinstance(value, (Symbolic, State))
+
+    def decision(self, node: ast.expr) -> Expr:
+        condition = super().decision(node)
+        if not (condition.is_const or self._in_library or self.in_own_method):
+            self.decisions.add(Place(self.scope.file, node.lineno))
+        return condition
 
     def note(self, difference: str) -> None:
         """The undecorated function may give another result at this line."""

@@ -74,6 +74,10 @@ class ExpressionReader(Searching):
             error.place = error.place or self.place_of(node)
             raise
 
+    def decision(self, node: ast.expr) -> Expr:
+        """The condition of an `if` or a `while`."""
+        return self.condition(node)
+
     def all_or_any(self, every: bool, tests: list[Callable[..., Expr]]) -> Expr:
         """Each test is read only where those before it have not decided."""
         so_far = tests[0]()
@@ -182,7 +186,7 @@ class ExpressionReader(Searching):
 
     def read_IfExp(self, node: ast.IfExp) -> Any:
         return self.branch(
-            self.condition(node.test), lambda: self.visit(node.body), lambda: self.visit(node.orelse)
+            self.decision(node.test), lambda: self.visit(node.body), lambda: self.visit(node.orelse)
         )
 
     def elements(self, nodes: list[ast.expr]) -> list[Any]:

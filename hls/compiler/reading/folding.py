@@ -9,7 +9,7 @@ import numpy as np
 
 from hls.compiler.ir import ops
 from hls.compiler.reading.constants import SCALARS, Unsealed, fingerprint, own_method
-from hls.compiler.reading.kinds import COMPARED, types_of
+from hls.compiler.reading.kinds import COMPARED
 from hls.compiler.reading.paths import PathKeeper
 from hls.compiler.reading.values import Num, Symbolic
 from hls.support.errors import HlsError
@@ -105,9 +105,9 @@ class Folder(PathKeeper):
             return Num(ops.const(exact), COMPARED)
         return exact
 
-    def widen(self, dtype: str, *operands: Num) -> None:
+    def widen(self, dtype: str) -> None:
         """NumPy's `dtype` may not hold what is computed here, so it would wrap or raise."""
-        if self.in_own_method or any(np.bool_ in types_of(operand.kind) for operand in operands):
+        if self.in_own_method:  # which the model runs as it is
             self.refuse_overflow(dtype)
         self.note_widening(dtype)
 

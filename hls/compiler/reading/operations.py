@@ -172,8 +172,11 @@ class Operations(Folder):
         kind = kinds.binary_kind(op, a.kind, b.kind)
         if kind.is_numpy:
             operands = [number.expr.range for number in (a, b) if not kinds.is_numpy(number.kind)]
+            if any(np.bool_ in kinds.types_of(number.kind) for number in (a, b)):
+                if kinds.too_narrow(kinds.integer_kind([np.int64]), expr.range, a.expr.range, b.expr.range):
+                    self.refuse_overflow("int64")  # which NumPy's bool makes of even a widened number
             if narrow := kinds.too_narrow(kind, expr.range, *operands):
-                self.widen(narrow, a, b)
+                self.widen(narrow)
         elif kinds.is_flag(kind) and expr.range.signed:
             raise HlsError("a flag is never negative, but this can be", hint="Take int() of the flag.")
         return self.result(expr, kind)
@@ -193,7 +196,7 @@ class Operations(Folder):
         """The result of `-x`, `~x` or `abs(x)`."""
         kind = kinds.unary_kind(operand.kind, inverts)
         if kind.is_numpy and (narrow := kinds.too_narrow(kind, expr.range)):
-            self.widen(narrow, operand)
+            self.widen(narrow)
         return self.result(expr, kind)
 
     def to_int(self, number: Num) -> Any:

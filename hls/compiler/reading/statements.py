@@ -113,7 +113,7 @@ class StatementReader(UnusedValueReader):
 
     def read_If(self, node: ast.If) -> None:
         self.branch(
-            self.condition(node.test), lambda: self.execute(node.body), lambda: self.execute(node.orelse)
+            self.decision(node.test), lambda: self.execute(node.body), lambda: self.execute(node.orelse)
         )
 
     def read_Match(self, node: ast.Match) -> None:
