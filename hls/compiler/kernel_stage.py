@@ -25,7 +25,7 @@ from hls.lang.numbers import ArrayType, Range
 from hls.lang.payload import HANDSHAKE, Payload
 from hls.lang.stage import Stage
 from hls.lang.values import raw_range
-from hls.support.errors import HlsError
+from hls.support.errors import HlsError, Place
 
 MOST_PASSES_FOR_RANDOM_INPUT = 300
 RIDERS = ("fault", "tag")

@@ -62,8 +62,8 @@ class CheckedFunction:
     def _note_raise(self) -> None:
         self._raised = True
 
-    def _decided(self, condition: Any, line: tuple[str, int]) -> bool:
-        self.ways.add((line, holds := bool(condition)))
+    def _decided(self, condition: Any, file: str, line: int) -> bool:
+        self.ways.add(((file, line), holds := bool(condition)))
         return holds
 
     def _count_pass(self) -> None:
