@@ -2,10 +2,11 @@
 
 import copy
 import functools
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from types import CellType, CodeType, FunctionType, MethodType, ModuleType
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from hls.design.randomness import as_after_import
 from hls.support.errors import HlsError
 
 Undo = Callable[[], object]
+_LIBRARIES = {*sys.stdlib_module_names, "myhdl", "numpy"}
 
 
 class BuiltBlock:
@@ -83,7 +85,7 @@ def _snapshot(roots: list[Any]) -> list[Undo]:
                 undo.append(functools.partial(setattr, thing, "cell_contents", thing.cell_contents))
                 roots.append(thing.cell_contents)
         elif isinstance(thing, FunctionType):
-            if not (thing.__module__ or "").startswith(("myhdl.", "numpy.")):
+            if not _in_library(thing):
                 used = {
                     name: thing.__globals__[name] for name in _names(thing.__code__) & {*thing.__globals__}
                 }
@@ -99,9 +101,14 @@ def _snapshot(roots: list[Any]) -> list[Undo]:
             roots += thing.values() if isinstance(thing, dict) else thing
         elif isinstance(thing, tuple):
             roots += thing
-        elif isinstance(getattr(thing, "__dict__", None), dict):
+        elif type(thing) is SimpleNamespace or (hasattr(thing, "__dict__") and not _in_library(type(thing))):
             roots.append(vars(thing))
     return undo
+
+
+def _in_library(thing: Any) -> bool:
+    """Its state, such as a logger's, is no part of the design."""
+    return (thing.__module__ or "").partition(".")[0] in _LIBRARIES
 
 
 def _names(code: CodeType) -> set[str]:

@@ -27,7 +27,7 @@ def draw(faults, count, seed):
     """One in every file first, and the rest from all of them alike."""
     shuffled = random.Random(seed).sample(faults, len(faults))
     firsts = {fault.file: fault for fault in reversed(shuffled)}.values()
-    return sorted(list(dict.fromkeys([*sorted(firsts, key=shuffled.index), *shuffled]))[:count])
+    return list(dict.fromkeys([*sorted(firsts, key=shuffled.index), *shuffled]))[:count]
 
 
 def judge(faults, trial):

@@ -54,6 +54,12 @@ class Configuration:
         return list(jobs_for(self.design, DEFAULT_COUNT, seed=1))
 
     @cached_property
+    def cost(self):
+        """Short chains come first, since a fault has less to get through."""
+        cycles = self.design.stages[0].busy_cycles(self.jobs[0].expected[0])
+        return len(self.design.stages), sum(map(len, self.circuit)) * (1000 + cycles)
+
+    @cached_property
     def netlist(self):
         return Netlist(self.design)
 
@@ -100,9 +106,7 @@ def give_to_verify(fault, known):
     users = [each for each in known if fault.function in each.functions]
     if not users:
         return SURVIVED, "no configuration builds this process"
-    users.sort(key=lambda each: (len(each.design.stages), sum(map(len, each.circuit))))
-    for each in users:
-        each.jobs  # noqa: B018, so that every later fork has them
+    users.sort(key=lambda each: each.cost)
     outcome, detail = _forked(fault, lambda: _against_models(fault, users))
     if outcome == CAUGHT:
         user, job, difference = detail
