@@ -14,3 +14,9 @@ verify:
   - signal: {channels: 3, classes: 3, duration: 60 ms, pause: 40 ms, rest: keep}
     features: {window: 3 ms, step: 2 ms}
     hold: {confidence: score, deviations: 0}
+  # A network's scores take many more values than counts of votes.
+  - signal: {channels: 3, classes: 3, duration: 60 ms, pause: 40 ms, rest: keep}
+    stages:
+      - features: {window: 3 ms, step: 1 ms, kinds: [mav]}
+      - mlp: {neurons: 3, multipliers: 3, weight_bits: 4}
+      - hold: {deviations: 0}

@@ -13,3 +13,5 @@ verify:
     segments: {method: fixed_threshold, step: 5 ms, window: 20 ms, join: 15 ms, length: 50 ms, votes: 2}
   - signal: {channels: 3, classes: 2, rate: 200 Hz, duration: 60 ms, pause: 80 ms}
     segments: {method: window_maximum, step: 10 ms, window: 30 ms, join: 20 ms, shortest: 20 ms, longest: 60 ms, length: 40 ms}
+  - signal: {channels: 1, classes: 2, rate: 200 Hz, duration: 30 ms, pause: 40 ms, bits: 5}
+    segments: {method: fixed_threshold, step: 5 ms, window: 10 ms, join: 5 ms, length: 20 ms}

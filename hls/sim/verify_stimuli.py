@@ -12,6 +12,7 @@ from hls.lang.beats import Beats
 from hls.lang.numbers import Range
 
 MOST_DRAWS = 32  # for each beat that was asked for, where the first stage turns some down
+RECORDING_ENDS = 0.04  # the share of samples at which a recording is cut short
 STRETCHES = (1, 1, 2, 5, 12, 40)  # beats for which a level holds
 
 _Shape = Callable[[np.ndarray, Range, np.random.Generator], np.ndarray]
@@ -31,8 +32,12 @@ def further_stimuli(design: StreamDesign, count: int, seed: int) -> Iterator[Bea
     """For the netlist alone, which is quick enough to take them all."""
     rng, first = np.random.default_rng(seed), design.stages[0]
     if first.takes() is None:
-        plain, fields = excerpt(design, count), [design.links[0]["x"]]
+        # An excerpt of a signal has only a few of the classes.
+        plain = design.stimulus if len(design.stimulus) <= 2 * count else excerpt(design, count)
+        fields = [design.links[0]["x"]]
         yield in_packets(design, plain, seed)
+        if design.links[0].rate is not None:
+            yield plain.with_last(plain.last | (rng.random(len(plain)) < RECORDING_ENDS))
     else:
         plain, fields = demanding_stimulus(design, count, seed + 1), list(design.links[0])
     for shape in _SHAPES if len(plain) else ():
