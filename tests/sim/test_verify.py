@@ -191,7 +191,7 @@ def test_a_bad_configuration_is_refused_at_its_line(tmp_path, old, new, message)
 
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_corrupt_hdl_of_a_stage_is_traced_to_it(language):
-    design = load_design("dot", ["dot.lanes=2", "dot.bits=3"])
+    design = load_design("dot", ["dot.bits=2"])
     found = verify(
         design,
         count=16,
