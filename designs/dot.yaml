@@ -7,5 +7,5 @@ stages:
   - dot: {lanes: 16, bits: 8}
 verify:
   - {}
-  - dot: {lanes: 5, bits: 3, signed: false}
+  - dot: {lanes: 11, bits: 3, signed: false}
   - dot: {lanes: 1}

@@ -3,3 +3,17 @@
 ml/svm_registers.py:
   "host.upload.word.next = concat(bus.wdata[bits [- -> +] top :], gathered)":
     The slice grows only by bits above the top of `word`, which the assignment cuts off.
+ml/smo/pair_gain.py:
+  "larger[i].next = values[2 * i] if values[2 * i] [> -> >=] values[2 * i + 1] else values[2 * i + 1]":
+    The two differ only where both values are equal, and then either is the larger.
+ml/controller.py:
+  "waiting.next = [0 -> 1]":
+    This line is built only where `elapsed` is 1, so a beat is due at 0 and at 1 alike, and then replaces `waiting`.
+arith/gains.py:
+  "bus.rdata.next = word[8 * i + [8 -> 9] : 8 * i]": The ninth bit is cut off, since `rdata` has eight.
+  "bus.rdata.next = word[[8 -> 9] * i + 8 : 8 * i]": The slice starts at the same bit, and `rdata` keeps only eight.
+dsp/ratios.py:
+  "elif done[[0 -> 1]]:": Both dividers start together and have quotients of one width, so they end together.
+ml/tally.py:
+  "closing.next = concat(closing[TALLY_LATENCY [- -> +] 3 :], bool(walk.valid and walk.pair == pairs - 1))":
+    The slice grows only by bits above the top of `closing`, which the assignment cuts off.

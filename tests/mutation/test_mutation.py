@@ -71,7 +71,7 @@ def test_a_draw_is_seeded_and_reaches_every_file(faults):
 
 def test_every_listed_equivalent_is_still_in_the_source():
     for file, marked in equivalents():
-        assert re.sub(r"\[(\S+) -> \S*?\]", r"\1", marked) in (LIBRARY / file).read_text(), (file, marked)
+        assert re.sub(r"\[([^\s[]+) -> \S*?\]", r"\1", marked) in (LIBRARY / file).read_text(), (file, marked)
 
 
 def test_the_command_counts(capsys):

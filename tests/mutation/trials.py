@@ -26,7 +26,7 @@ from hls.support.errors import HlsError
 from tests.mutation.faults import Function, library_functions
 
 CAUGHT, SURVIVED, TIMED_OUT = "caught", "survived", "timed out"
-REFUSED, SAME_CIRCUIT = "refused by the compiler", "the same circuit"
+REFUSED, SAME_CIRCUIT = "refused before it ran", "the same circuit"
 SECONDS = 120
 MOST_CONFIGURATIONS = 6  # for one fault, of those whose circuits it changes
 BOARD_TESTS = Path(__file__).parents[1] / "board"
@@ -125,12 +125,11 @@ def _against_models(fault, users):
         try:
             design = each.design if fault.in_process else each.load()
             netlist = Netlist(design)
+            jobs = each.jobs if fault.in_process else list(jobs_for(design, DEFAULT_COUNT, seed=1))
         except HlsError as error:
             refusal = error.message
             continue
-        for number, job in enumerate(
-            each.jobs if fault.in_process else jobs_for(design, DEFAULT_COUNT, seed=1)
-        ):
+        for number, job in enumerate(jobs):
             if difference := _difference(netlist, job):
                 return CAUGHT, (user, number, difference)
             if number == 0 and circuit_of(design) == each.circuit:
