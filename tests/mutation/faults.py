@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType
 
+from hls.design import catalog
 from hls.support.bundled import PACKAGE
 
 LIBRARY = PACKAGE / "blocks"
@@ -67,6 +68,7 @@ class Fault:
 
 @cache
 def library_functions():
+    catalog.blocks()  # imports the whole library: a later import would come from the disk, unchanged
     functions = (thing for thing in gc.get_objects() if type(thing) is FunctionType)
     return [each for each in functions if each.__code__.co_filename.startswith(str(LIBRARY))]
 
