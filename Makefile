@@ -14,7 +14,7 @@ fuzz: tools .venv/.installed-dev
 		$(BIN)/pytest -n 2 tests/compiler/test_random_*.py
 
 faults: tools .venv/.installed-dev
-	OMP_NUM_THREADS=1 $(BIN)/python -m tests.sim.stream_faults
+	OMP_NUM_THREADS=1 $(BIN)/python -m tests.backend.bench.stream_faults
 
 mutants: tools .venv/.installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/python -m tests.mutation $(MUTANTS)

@@ -14,14 +14,14 @@ import numpy as np
 from myhdl import Simulation, always, block, delay
 from tables import HLSFLOW, Row, cost_of, print_table
 
-from hls.backend.hdl import convert_design
+from hls.backend.rtl.hdl import convert_design
 from hls.design.circuit import pin_signals, reset_signal, stage_circuit
 from hls.design.link import Link
 from hls.design.load import load_design
 from hls.lang.packing import pack
 from hls.lang.signals import signal
+from hls.sim.engines.verilator_build import build_simulator
 from hls.sim.run import simulate
-from hls.sim.verilator_build import build_simulator
 
 DESIGN = "emg_svm"
 BARE_LOOP = """

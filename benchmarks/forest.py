@@ -11,7 +11,7 @@ import argparse
 import numpy as np
 
 from hls import Array, Beats, Int, Payload
-from hls.backend.estimate import estimate
+from hls.backend.estimate.summary import estimate
 from hls.blocks.ml.forest.stage import Forest
 from hls.design.design import StreamDesign
 from hls.design.load import load_design

@@ -20,9 +20,9 @@ from sklearn.svm import SVC
 from hls import Beats
 from hls.blocks.arith.gains import Gains
 from hls.blocks.dsp.features.stage import Features
-from hls.data.feed import Needs
 from hls.data.signal import SignalOptions
-from hls.data.stimulus import load_stimulus
+from hls.data.stimulus.feed import Needs
+from hls.data.stimulus.from_data import load_stimulus
 from hls.design.design import StreamDesign
 from hls.design.load import load_design
 from hls.design.reference import run_models

@@ -12,9 +12,9 @@ import numpy as np
 from tables import Row, print_table
 
 from hls import Beats
-from hls.backend.hdl import convert_design
-from hls.backend.yosys import Synthesis, synthesise
-from hls.data.random_beats import random_beats
+from hls.backend.estimate.yosys import Synthesis, synthesise
+from hls.backend.rtl.hdl import convert_design
+from hls.data.stimulus.random_beats import random_beats
 from hls.design.load import load_design
 from hls.sim.run import simulate
 

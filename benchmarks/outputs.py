@@ -10,10 +10,10 @@ from hls.blocks.ml.outputs.markov import Markov
 from hls.blocks.ml.outputs.rest_gate import RestGate
 from hls.blocks.ml.outputs.smooth import Smooth
 from hls.blocks.ml.outputs.unsure import Discard, Hold, Vote
-from hls.data.feed import Needs
 from hls.data.metrics import score
 from hls.data.signal import SignalOptions
-from hls.data.stimulus import load_stimulus
+from hls.data.stimulus.feed import Needs
+from hls.data.stimulus.from_data import load_stimulus
 from hls.design.design import StreamDesign
 from hls.design.load import load_design
 from hls.lang.beats import Beats
@@ -29,7 +29,7 @@ def elm_answers(data: str, settings: list[str]) -> tuple[Payload, Beats, Beats]:
     assert isinstance(design, StreamDesign) and stimulus.training
     training, test = stimulus.training, design.stimulus
     for stage in design.stages:
-        training, test = stage.rehearse(training), stage.model(test)
+        training, test = stage.transform(training), stage.model(test)
     return design.links[-1], training, test
 
 
@@ -37,7 +37,7 @@ def row(title: str, stages: list[Stage], payload: Payload, training: Beats, test
     for stage in stages:
         payload = stage.attach(payload)
         stage.fit(training)
-        training, test = stage.rehearse(training), stage.model(test)
+        training, test = stage.transform(training), stage.model(test)
     metrics = score(test, payload.classes)
     shares = metrics["accuracy"], metrics["balanced_accuracy"], metrics.get("kept", 1)
     return f"| {title} | {' | '.join(f'{100 * share:.1f}' for share in shares)} |"

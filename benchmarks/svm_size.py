@@ -10,8 +10,8 @@ import argparse
 import numpy as np
 
 from hls import Array, Beats, Int, Payload, Range
-from hls.backend.estimate import estimate
-from hls.blocks.ml.svm import Svm
+from hls.backend.estimate.summary import estimate
+from hls.blocks.ml.svm.stage import Svm
 from hls.design.design import StreamDesign
 from hls.sim.run import simulate
 

@@ -3,6 +3,10 @@
 from importlib import import_module
 from typing import Any
 
+from hls import released_names
+
+released_names.install()
+
 # Loaded on first use, so that `hlsflow --help` does not wait for NumPy.
 _HOMES = {
     "load": "hls.api",
@@ -26,8 +30,8 @@ _HOMES = {
     "Stage": "hls.lang.stage",
     "Stream": "hls.lang.stream",
     "HlsError": "hls.support.errors",
-    "save_forest": "hls.design.forest_import",
-    "save_mlp": "hls.design.mlp_import",
+    "save_forest": "hls.importers.forest",
+    "save_mlp": "hls.importers.mlp",
 }
 __all__ = sorted(_HOMES)
 

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from hls.backend import estimate as estimator
-from hls.backend.estimate import Estimate
+from hls.backend.estimate import summary as estimator
+from hls.backend.estimate.summary import Estimate
 from hls.backend.output import plan_folder
-from hls.data.given_inputs import given_beats, in_real_units
+from hls.data.stimulus.given_inputs import given_beats, in_real_units
 from hls.design.design import Design, StreamDesign
 from hls.design.load import load_design, load_object
-from hls.design.traffic import STALLING, STEADY
+from hls.design.test_plan.traffic import STALLING, STEADY
 from hls.sim import run
 from hls.sim.self_test import tested_project
 from hls.support.errors import HlsError

@@ -1,10 +1,10 @@
 """Runs stages without a design file."""
 
 from hls.design.design import StreamDesign
-from hls.design.traffic import STEADY, Traffic
+from hls.design.test_plan.traffic import STEADY, Traffic
 from hls.sim.run import simulate
 
-BUMPY = Traffic(gaps=80, stalls=110, reset_at=41, seed=7)
+BACK_PRESSURE = Traffic(gaps=80, stalls=110, reset_at=41, seed=7)
 
 
 def chain(stages, payload, beats, name="chain"):
@@ -15,7 +15,7 @@ def chain(stages, payload, beats, name="chain"):
         if len(training):
             stage.fit(training)
             if stage is not stages[-1]:
-                training = stage.rehearse(training)
+                training = stage.transform(training)
     return StreamDesign(name=name, clock_hz=100e6, stages=list(stages), stimulus=beats)
 
 

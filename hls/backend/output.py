@@ -8,7 +8,7 @@ from typing import Literal
 
 import pydantic
 
-from hls.support.errors import HlsError, Place
+from hls.support.errors import HlsError, Location
 from hls.support.files import Changes
 
 MANIFEST = ".hlsflow.json"
@@ -57,7 +57,9 @@ def _read_manifest(folder: Path) -> dict[str, _Written]:
         return _Manifest.model_validate_json(path.read_bytes()).files
     except pydantic.ValidationError:
         hint = "Move the folder away, or choose another with --out."
-        raise HlsError("this manifest is damaged, or from a later hlsflow", Place(str(path)), hint) from None
+        raise HlsError(
+            "this manifest is damaged, or from a later hlsflow", Location(str(path)), hint
+        ) from None
 
 
 def _lies_in(folder: Path, path: Path) -> bool:

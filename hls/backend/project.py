@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from hls.backend.bench import Observer, bench_files
-from hls.backend.hdl import Hdl, convert_design
-from hls.backend.vendor import Build, plan_builds
+from hls.backend.bench.files import Observer, bench_files
+from hls.backend.rtl.hdl import Hdl, convert_design
+from hls.backend.vendor.builds import Build, plan_builds
 from hls.design.design import Design
 from hls.support.errors import HlsError
 

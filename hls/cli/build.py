@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hls.backend.vendor_tools import TOOLS
+from hls.backend.vendor.programs import TOOLS
 from hls.cli import options
 from hls.support.errors import HlsError, RunFailed
 from hls.support.files import write_all
 
 if TYPE_CHECKING:
-    from hls.backend.vendor import Build
+    from hls.backend.vendor.builds import Build
 
 
 @click.command()
@@ -41,7 +41,7 @@ def build(
 ) -> None:
     """Convert DESIGN, run its script in the vendor's tool, and print resources and timing."""
     from hls.backend.output import plan_folder
-    from hls.backend.vendor_run import run_build
+    from hls.backend.vendor.run import run_build
     from hls.cli.report import show_report
     from hls.design.load import load_design
     from hls.sim.self_test import tested_project

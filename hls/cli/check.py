@@ -16,7 +16,7 @@ from hls.cli import options
 @options.json_option
 def check(spec: str, data: str | None, settings: tuple[str, ...], as_json: bool) -> None:
     """Validate DESIGN, say whether it converts, and test its kernels' circuits. Writes nothing."""
-    from hls.backend.hdl import convert_design
+    from hls.backend.rtl.hdl import convert_design
     from hls.design.design import StreamDesign
     from hls.design.load import load_design
     from hls.sim.self_test import notes_on, self_test
@@ -52,6 +52,8 @@ def check(spec: str, data: str | None, settings: tuple[str, ...], as_json: bool)
 def _fact_rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for label, fact in facts.items():
         lines = (
-            [f"{place}  {text}" for place, text in fact.items()] if isinstance(fact, dict) else [str(fact)]
+            [f"{location}  {text}" for location, text in fact.items()]
+            if isinstance(fact, dict)
+            else [str(fact)]
         )
         yield from (("" if number else f"  {label}", line) for number, line in enumerate(lines))

@@ -5,7 +5,7 @@ from importlib import metadata
 
 import click
 
-from hls.backend.vendor_tools import TOOLS
+from hls.backend.vendor.programs import TOOLS
 from hls.cli import options
 from hls.support import tools
 from hls.support.cache import cache_root

@@ -10,7 +10,7 @@ import click
 from hls.cli import options
 
 if TYPE_CHECKING:
-    from hls.backend.estimate import Estimate, Shortage, StageEstimate
+    from hls.backend.estimate.summary import Estimate, Shortage, StageEstimate
 
 
 @click.command()
@@ -28,7 +28,7 @@ def estimate(
     spec: str, part: str | None, route: bool, data: str | None, settings: tuple[str, ...], as_json: bool
 ) -> None:
     """Estimate the resources and the logic delay of DESIGN, with Yosys."""
-    from hls.backend import estimate as backend
+    from hls.backend.estimate import summary as backend
     from hls.design.load import load_design
     from hls.design.targets import find_part
 
@@ -100,7 +100,7 @@ def _advice(shortage: "Shortage", label: str) -> str:
 
 def _path_rows(result: "Estimate") -> Iterator[list[str]]:
     """A run of like cells, such as a carry chain, takes one row."""
-    for (stage, cell, place), run in itertools.groupby(result.path, lambda s: (s.stage, s.cell, s.place)):
+    for (stage, cell, location), run in itertools.groupby(result.path, lambda s: (s.stage, s.cell, s.place)):
         steps = list(run)
         cells = cell if len(steps) == 1 else f"{len(steps)} x {cell}"
-        yield [f"{steps[-1].arrival_ns:.2f} ns", stage, cells, steps[-1].signal or "", place or ""]
+        yield [f"{steps[-1].arrival_ns:.2f} ns", stage, cells, steps[-1].signal or "", location or ""]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from hls.backend.reports import Report, read_reports
+from hls.backend.vendor.reports import Report, read_reports
 from hls.cli import options
 
 LABELS = {

@@ -46,10 +46,10 @@ def sim(
     as_json: bool,
 ) -> None:
     """Run DESIGN, and compare every output with the model."""
-    from hls.data.beats_csv import write_beats
+    from hls.data.readers.beats_csv import write_beats
     from hls.design.design import StreamDesign
     from hls.design.load import load_design
-    from hls.design.traffic import STALLING, STEADY
+    from hls.design.test_plan.traffic import STALLING, STEADY
     from hls.sim.run import simulate
 
     if stalls and engine == "model":

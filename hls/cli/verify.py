@@ -10,10 +10,10 @@ import click
 
 from hls.cli import options
 from hls.support.bundled import PACKAGE
-from hls.support.errors import Place, RunFailed
+from hls.support.errors import Location, RunFailed
 
 if TYPE_CHECKING:
-    from hls.sim.verdict import Verdict
+    from hls.sim.verify.verdict import Verdict
 
 SIDES = {"netlist": "the netlist", "myhdl": "MyHDL", "verilog": "Verilog (Icarus)", "vhdl": "VHDL (GHDL)"}
 SHOWN_BRANCHES = 20
@@ -39,8 +39,8 @@ def verify(
 ) -> None:
     """Hold DESIGN's Verilog and VHDL to its Python, on corner and random input."""
     from hls.design.load import configurations
-    from hls.sim.verdict import Request
-    from hls.sim.verify import verify_configurations
+    from hls.sim.verify.run import verify_configurations
+    from hls.sim.verify.verdict import Request
 
     def announce(side: str, difference: str) -> None:
         click.echo(f"First difference, in {SIDES[side]}: {difference}", err=True)
@@ -68,7 +68,8 @@ def _as_json(found: "Verdict") -> dict[str, Any]:
     }
     missed = found.branches_never_taken
     result["branches_never_taken"] = missed and [
-        {"file": branch.place.file, "line": branch.place.line, "never": branch.holds} for branch in missed
+        {"file": branch.location.file, "line": branch.location.line, "never": branch.holds}
+        for branch in missed
     ]
     result["configurations"] = [
         {key: getattr(each, key) for key in _OF_EACH} for each in found.configurations
@@ -87,7 +88,7 @@ def _rows(found: "Verdict") -> Iterator[tuple[str, str]]:
     yield from ((SIDES[side], failure or "agrees") for side, failure in found.failures.items())
     yield from _listed("smallest failing input", found.smallest_input)
     if (missed := found.branches_never_taken) is not None:
-        lines = [f"{_short(b.place)}: never {str(b.holds).lower()}: {_source(b.place)}" for b in missed]
+        lines = [f"{_short(b.location)}: never {str(b.holds).lower()}: {_source(b.location)}" for b in missed]
         if len(lines) > SHOWN_BRANCHES:
             lines[SHOWN_BRANCHES:] = [f"and {len(lines) - SHOWN_BRANCHES} more, which --json lists"]
         yield from _listed("branches never taken", lines or ["none"])
@@ -107,10 +108,14 @@ def _plain(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def _short(place: Place) -> str:
-    path = Path(place.file)
-    return f"{path.relative_to(PACKAGE.parent)}:{place.line}" if path.is_relative_to(PACKAGE) else str(place)
+def _short(location: Location) -> str:
+    path = Path(location.file)
+    return (
+        f"{path.relative_to(PACKAGE.parent)}:{location.line}"
+        if path.is_relative_to(PACKAGE)
+        else str(location)
+    )
 
 
-def _source(place: Place) -> str:
-    return linecache.getline(place.file, place.line or 0).strip()
+def _source(location: Location) -> str:
+    return linecache.getline(location.file, location.line or 0).strip()

@@ -6,18 +6,18 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from annotated_types import Ge
 
+from hls.compiler.frontend.kernels.function import lanes_of, shape_of
+from hls.compiler.frontend.kernels.graph import Graph
+from hls.compiler.frontend.kernels.model import arguments_of, from_reset, raw_lanes
+from hls.compiler.frontend.kernels.predicates import register
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import walk
 from hls.compiler.ir.netlist import Module, Net
-from hls.compiler.kernels.function import lanes_of, shape_of
-from hls.compiler.kernels.graph import Graph
-from hls.compiler.kernels.model import arguments_of, from_reset, raw_lanes
-from hls.compiler.kernels.predicates import register
 from hls.compiler.recursion import deep_recursion
-from hls.compiler.scheduling import delays
-from hls.compiler.scheduling.choose import schedule_kernel
-from hls.compiler.scheduling.interface import Circuit, Interface
-from hls.compiler.scheduling.operator_report import operators_by_line
+from hls.compiler.schedule import delays
+from hls.compiler.schedule.choose import schedule_kernel
+from hls.compiler.schedule.interface import Circuit, Interface
+from hls.compiler.schedule.operator_report import operators_by_line
 from hls.lang.beats import Beats, dtype_for
 from hls.lang.checked_python import EndlessLoop
 from hls.lang.kernel import MOST_PASSES, Kernel
@@ -25,7 +25,7 @@ from hls.lang.numbers import ArrayType, Range
 from hls.lang.payload import HANDSHAKE, Payload
 from hls.lang.stage import Stage
 from hls.lang.values import raw_range
-from hls.support.errors import HlsError, Place
+from hls.support.errors import HlsError, Location
 
 MOST_PASSES_FOR_RANDOM_INPUT = 300
 RIDERS = ("fault", "tag")
@@ -117,7 +117,7 @@ class KernelStage(Stage):
         for name, nets in self.schedule.graph.arguments.items():
             field = self._fields.get(name) or name.removeprefix("passed ")
             inputs |= {net: (field, lane) for lane, net in enumerate(nets)}
-        ports = Interface(self.source, self.output, inputs, self.kernel.place)
+        ports = Interface(self.source, self.output, inputs, self.kernel.location)
         return ports, self.schedule.circuit(ports)
 
     @deep_recursion()
@@ -137,7 +137,7 @@ class KernelStage(Stage):
                     value, fault = self._call(arguments, MOST_PASSES)
                 except EndlessLoop as error:
                     given = ", ".join(f"{n}={c[row].tolist()}" for n, c in self._columns(beats).items())
-                    raise HlsError(f"{error}, for input {row}: {given}", self.kernel.place) from None
+                    raise HlsError(f"{error}, for input {row}: {given}", self.kernel.location) from None
                 if value is not None or fault:
                     rows.append([0] * len(fractions) if fault else raw_lanes(value, fractions))
                     kept.append(row)
@@ -155,14 +155,14 @@ class KernelStage(Stage):
             columns["fault"] = np.array(faults, dtype=np.int64) | columns.get("fault", 0)
         return out.carrying(**{field.name: columns[field.name] for field in self.output})
 
-    def branches(self, beats: Beats | None) -> dict[tuple[Place, bool], bool]:
+    def branches(self, beats: Beats | None) -> dict[tuple[Location, bool], bool]:
         """Each way of each condition that the data decides, and whether these beats take it."""
         ways = self.kernel.python.ways
         ways.clear()
         if beats is not None:
             self.model(beats)
-        places = self.schedule.graph.decisions
-        return {(at, way): ((at.file, at.line), way) in ways for at in places for way in (True, False)}
+        locations = self.schedule.graph.decisions
+        return {(at, way): ((at.file, at.line), way) in ways for at in locations for way in (True, False)}
 
     def _arguments(self, beats: Beats) -> Any:
         return arguments_of(self.kernel, self._columns(beats))
@@ -186,7 +186,7 @@ class KernelStage(Stage):
         finally:
             self._most_passes = max(self._most_passes, self.kernel.python.passes)
 
-    def suits(self, beats: Beats) -> np.ndarray:
+    def accepts(self, beats: Beats) -> np.ndarray:
         """A random input may keep a while loop going for ever, or for too long to simulate."""
         suitable = np.ones(len(beats), dtype=bool)
         if self.schedule.latency is None:
@@ -201,7 +201,7 @@ class KernelStage(Stage):
                             state.restore(value)
         return suitable
 
-    def quiet_cycles(self, beats: Beats) -> int:
+    def timeout_cycles(self, beats: Beats) -> int:
         circuit = self._built[1]
         return (
             100
@@ -213,7 +213,7 @@ class KernelStage(Stage):
     def busy_cycles(self, beats: Beats) -> int:
         operations = sum(1 for _ in walk(self.schedule.graph.roots()))
         return (
-            len(beats) * (self._built[1].interval or self.quiet_cycles(beats) // 8) * (1 + operations // 20)
+            len(beats) * (self._built[1].interval or self.timeout_cycles(beats) // 8) * (1 + operations // 20)
         )
 
     def facts(self) -> dict[str, Any]:
@@ -223,9 +223,9 @@ class KernelStage(Stage):
             "latency": circuit.latency or "depends on the data",
             "interval": circuit.interval or "depends on the data",
             "multipliers": circuit.multipliers,
-            "operators": operators_by_line(graph, self.kernel.place),
-            "faults": {str(place): reason for place, reason in graph.faults},
-            "notes": {str(place): note for place, note in graph.notes.items()},
+            "operators": operators_by_line(graph, self.kernel.location),
+            "faults": {str(location): reason for location, reason in graph.faults},
+            "notes": {str(location): note for location, note in graph.notes.items()},
         }
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hls.compiler.kernel_stage import UserKernel
-from hls.data.feed import Needs, Stimulus
 from hls.data.signal import SignalOptions
-from hls.data.stimulus import load_stimulus
+from hls.data.stimulus.feed import Needs, Stimulus
+from hls.data.stimulus.from_data import load_stimulus
 from hls.design import catalog
 from hls.design.circuit import blamed_on_user
 from hls.design.entries import Entry
@@ -18,7 +18,7 @@ from hls.lang.beats import Beats
 from hls.lang.kernel import Kernel
 from hls.lang.payload import Payload
 from hls.lang.stage import Context, Stage
-from hls.support.errors import HlsError, Place, did_you_mean
+from hls.support.errors import HlsError, Location, did_you_mean
 from hls.support.yaml_file import Document
 
 
@@ -28,77 +28,77 @@ class DataChoice:
 
     name: str | None
     folder: Path
-    place: Place | None = None
+    location: Location | None = None
     signal: SignalOptions = dataclasses.field(default_factory=SignalOptions)
 
 
 def create_stage(entry: Entry, document: Document, folder: Path, kind: type[Stage] | None = None) -> Stage:
-    place = document.place(*entry.keys)
-    with placed_at(place):
+    location = document.location(*entry.keys)
+    with placed_at(location):
         kind = kind or _stage_class(entry.block, folder)
-    with _in_stage(entry.name, place), document.explaining(kind.schema(), *entry.keys):
+    with _in_stage(entry.name, location), document.explaining(kind.schema(), *entry.keys):
         stage = kind(**entry.parameters)
     stage.name = entry.name
     return stage
 
 
 def assemble(
-    stages: Sequence[Stage], places: Sequence[Place | None], context: Context, data: DataChoice
+    stages: Sequence[Stage], locations: Sequence[Location | None], context: Context, data: DataChoice
 ) -> Stimulus:
     """Connects the stages to the data and to each other, and fits them. Returns what the host feeds."""
     for stage in stages:
         stage.context = context
-    with _in_stage(stages[0].name, places[0]):
+    with _in_stage(stages[0].name, locations[0]):
         wanted = stages[0].takes()
         if not isinstance(wanted, Payload | None):
             raise HlsError(f"takes() must return a Payload or None, not {type(wanted).__name__}")
     needs = Needs(wanted, any(s.learns_on_chip for s in stages), any(s.takes_whole_recording for s in stages))
-    with placed_at(data.place):
+    with placed_at(data.location):
         stimulus = load_stimulus(data.name, data.folder, needs, data.signal)
     if stimulus.recording_of:
         for stage in stages:
             stage.context = dataclasses.replace(context, recording_of=stimulus.recording_of)
     payload = stimulus.payload
-    for stage, place in zip(stages, places, strict=True):
-        with _in_stage(stage.name, place):
+    for stage, location in zip(stages, locations, strict=True):
+        with _in_stage(stage.name, location):
             payload = stage.attach(payload)
             if not isinstance(payload, Payload):
                 raise HlsError(f"connect() must return a Payload, not {type(payload).__name__}")
-    _fit(stages, places, stimulus.training)
-    stimulus = stimulus.only(stages[0].suits) if stimulus.is_random else stimulus
-    notes = _notes(stages, places, stimulus.everything or stimulus.fed)
+    _fit(stages, locations, stimulus.training)
+    stimulus = stimulus.only(stages[0].accepts) if stimulus.is_random else stimulus
+    notes = _notes(stages, locations, stimulus.everything or stimulus.fed)
     return dataclasses.replace(stimulus, notes=[*stimulus.notes, *notes])
 
 
 @contextmanager
-def placed_at(place: Place | None) -> Iterator[None]:
+def placed_at(location: Location | None) -> Iterator[None]:
     """Gives this place to an error that has none."""
     try:
         yield
     except HlsError as error:
-        error.place = error.place or place
+        error.location = error.location or location
         raise
 
 
-def _fit(stages: Sequence[Stage], places: Sequence[Place | None], training: Beats | None) -> None:
+def _fit(stages: Sequence[Stage], locations: Sequence[Location | None], training: Beats | None) -> None:
     learners = [index for index, stage in enumerate(stages) if type(stage).fit is not Stage.fit]
     for index in range(max(learners, default=-1) + 1):
-        with _in_stage(stages[index].name, places[index]):
+        with _in_stage(stages[index].name, locations[index]):
             if training is None:
                 if index in learners:
                     raise HlsError("it is fitted on training rows, and this design's data has none")
                 continue
             stages[index].fit(training)
             if index < learners[-1]:
-                training = stages[index].rehearse(training)
+                training = stages[index].transform(training)
 
 
-def _notes(stages: Sequence[Stage], places: Sequence[Place | None], beats: Beats) -> list[str]:
+def _notes(stages: Sequence[Stage], locations: Sequence[Location | None], beats: Beats) -> list[str]:
     """Runs the models no further than the last stage that may have something to say."""
     speakers = [index for index, stage in enumerate(stages) if type(stage).notes is not Stage.notes]
     notes = []
     for index, stage in enumerate(stages[: max(speakers, default=-1) + 1]):
-        with _in_stage(stage.name, places[index]):
+        with _in_stage(stage.name, locations[index]):
             notes += [f"{stage.name}: {note}" for note in stage.notes(beats)]
             if index < speakers[-1]:
                 beats = stage.model(beats)
@@ -124,12 +124,12 @@ def _stage_class(block: str, folder: Path) -> type[Stage]:
 
 
 @contextmanager
-def _in_stage(name: str, place: Place | None) -> Iterator[None]:
+def _in_stage(name: str, location: Location | None) -> Iterator[None]:
     """A stage that refuses points at the design file's line. One that crashes points at its own code."""
-    with placed_at(place), blamed_on_user(f"stage '{name}'"):
+    with placed_at(location), blamed_on_user(f"stage '{name}'"):
         try:
             yield
         except HlsError as error:
-            error.place = error.place or place
+            error.location = error.location or location
             error.message = f"stage '{name}': {error.message}"
             raise

@@ -17,7 +17,7 @@ from hls.design.link import Link, pack, unpack
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
 from hls.support.bundled import PACKAGE
-from hls.support.errors import HlsError, Place
+from hls.support.errors import HlsError, Location
 
 
 def reset_signal() -> Any:
@@ -56,7 +56,7 @@ def scratch_signals() -> Iterator[None]:
         _simulator._siglist.clear()
 
 
-def user_place(error: BaseException) -> Place | None:
+def user_location(error: BaseException) -> Location | None:
     """The deepest line of the traceback that is a design's own code, not a library's."""
     libraries = tuple(sysconfig.get_path(kind) + os.sep for kind in ("stdlib", "purelib", "platlib"))
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
@@ -64,7 +64,7 @@ def user_place(error: BaseException) -> Place | None:
         in_block = frame.filename.startswith(str(PACKAGE / "blocks"))
         if in_block or not (ours or frame.filename.startswith((*libraries, "<"))):
             end = frame.end_colno if frame.end_lineno == frame.lineno and frame.end_colno else 1000
-            return Place(frame.filename, frame.lineno, (frame.colno or 0, end))
+            return Location(frame.filename, frame.lineno, (frame.colno or 0, end))
     return None
 
 
@@ -74,15 +74,15 @@ def blamed_on_user(what: str) -> Iterator[None]:
     try:
         yield
     except HlsError as error:
-        error.place = error.place or user_place(error)
+        error.location = error.location or user_location(error)
         raise
     except SyntaxError as error:
         start = (error.offset or 1) - 1
-        place = Place(
+        location = Location(
             error.filename or what, error.lineno, (start, max(start + 1, (error.end_offset or 0) - 1))
         )
-        raise HlsError(f"{what}: {error.msg}", place) from error
+        raise HlsError(f"{what}: {error.msg}", location) from error
     except (Exception, SystemExit) as error:
-        if isinstance(error, OSError) and user_place(error) is None:
+        if isinstance(error, OSError) and user_location(error) is None:
             raise
-        raise HlsError(f"{what}: {type(error).__name__}: {error}", user_place(error)) from error
+        raise HlsError(f"{what}: {type(error).__name__}: {error}", user_location(error)) from error

@@ -38,9 +38,9 @@ class StreamDesign(Design):
     def links(self) -> list[Payload]:
         return [self.stages[0].source, *(stage.output for stage in self.stages)]
 
-    def patience(self, links: list[Beats]) -> int:
+    def timeout(self, links: list[Beats]) -> int:
         """The cycles without a moving beat after which a run counts as stalled."""
-        return sum(stage.quiet_cycles(beats) for stage, beats in zip(self.stages, links, strict=False))
+        return sum(stage.timeout_cycles(beats) for stage, beats in zip(self.stages, links, strict=False))
 
 
 @dataclass(kw_only=True)

@@ -31,9 +31,9 @@ def read_entries(document: Document, key: str = "stages") -> list[Entry]:
             try:
                 name = checked_name(parameters["name"])
             except ValueError as error:
-                raise HlsError(str(error), document.place(*keys, "name")) from None
+                raise HlsError(str(error), document.location(*keys, "name")) from None
             if name.lower() in taken:  # VHDL ignores letter case
-                raise HlsError(f"two stages are called '{name}'", document.place(*keys, "name"))
+                raise HlsError(f"two stages are called '{name}'", document.location(*keys, "name"))
             taken.add(name.lower())
     entries = []
     for keys, parameters in written:
@@ -48,12 +48,12 @@ def _written_out(document: Document, key: str, index: int) -> tuple[Keys, dict[s
     entry = {stages[index]: None} if isinstance(stages[index], str) else stages[index]
     if not isinstance(entry, dict) or len(entry) != 1:
         hint = "Write '- block' or '- block: {key: value}'. Indent parameters further than their block."
-        raise HlsError("an entry is one block with its parameters", document.place(key, index), hint)
+        raise HlsError("an entry is one block with its parameters", document.location(key, index), hint)
     [(block, parameters)] = entry.items()
     parameters = {} if parameters is None else parameters
     if not isinstance(parameters, dict):
         message = f"the parameters of '{block}' should have the form {{key: value}}"
-        raise HlsError(message, document.place(key, index, block))
+        raise HlsError(message, document.location(key, index, block))
     stages[index] = {block: parameters}
     return (key, index, block), parameters
 

@@ -20,14 +20,14 @@ def check_expect(expect: Mapping[str, float], stages: Sequence[Stage], document:
         type(s).measure is not Stage.measure or type(s).score is not Stage.score for s in stages
     )
     for metric, bound in expect.items():
-        place = document.place("expect", metric)
+        location = document.location("expect", metric)
         hint = did_you_mean(metric, KNOWN)
         # A stage's own metrics are not known before it has run.
         is_misspelt = hint.endswith("?") and not counts_cycles(metric)
         if metric not in KNOWN and (is_misspelt or not has_own_metrics):
-            raise HlsError(f"unknown metric '{metric}'", place, hint)
+            raise HlsError(f"unknown metric '{metric}'", location, hint)
         if metric in SHARES and not 0 <= bound <= 1:
-            raise HlsError(f"'{metric}' runs from 0 to 1, so it cannot be {bound:g}", place)
+            raise HlsError(f"'{metric}' runs from 0 to 1, so it cannot be {bound:g}", location)
 
 
 def _beside(metric: str, measured: Mapping[str, float]) -> str:

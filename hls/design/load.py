@@ -22,7 +22,7 @@ from hls.design.targets import Board, Part, find_board, find_part, named_at, slo
 from hls.design.user_code import import_object, names_python
 from hls.lang.kernel import Kernel
 from hls.lang.stage import Context, Stage
-from hls.support.errors import HlsError, Place, did_you_mean
+from hls.support.errors import HlsError, Location, did_you_mean
 from hls.support.termination import ending_at_once
 from hls.support.yaml_file import Document, Keys, read_yaml
 
@@ -66,7 +66,7 @@ def load_object(thing: object, settings: Sequence[str] = (), data: str | None = 
     else:
         hint = "Give a design file, a bundled design's name, 'file.py:name', a @kernel or a stage's class."
         raise HlsError(f"an object of type {type(thing).__name__} is not a design", hint=hint)
-    document = Document({"name": name_from(name), "stages": [name]}, {(): Place(name)})
+    document = Document({"name": name_from(name), "stages": [name]}, {(): Location(name)})
     return _stream_design(document, Path(), settings, data, {name: kind})
 
 
@@ -107,15 +107,15 @@ def _from_python(spec: str, settings: Sequence[str], data: str | None) -> Design
     """The one place that decides what kind of design a Python object is."""
     module, thing = import_object(spec, Path())
     file, _, name = spec.rpartition(":")
-    document = Document({"name": name_from(name)}, {(): Place(file)})
+    document = Document({"name": name_from(name)}, {(): Location(file)})
     if catalog.is_stage(thing) or isinstance(thing, Kernel):
         document.data["stages"] = [spec]
         return _stream_design(document, Path(), settings, data)
     if not isinstance(thing, block_decorator):
-        raise HlsError(f"'{name}' is not a @kernel, a MyHDL @block or a stage", Place(file))
+        raise HlsError(f"'{name}' is not a @kernel, a MyHDL @block or a stage", Location(file))
     if not callable(getattr(module, "ports", None)):
         hint = f"Add 'def ports():', which returns a dict of the signals that '{name}' takes, by name."
-        raise HlsError("the file has no function ports()", Place(file), hint)
+        raise HlsError("the file has no function ports()", Location(file), hint)
     changed = [apply_setting(document, setting) for setting in settings]
     top = document.validate(DesignFile)
     if data is not None or {keys[0] for keys in changed} & {"data", "stages", "expect"}:
@@ -133,11 +133,11 @@ def _targets(
     folders = {key: Path() if (key,) in changed else folder for key in ("boards", "part")}
     boards: dict[str, Board] = {}
     for index, name in enumerate(top.boards):
-        with named_at(document.place("boards", index)):
+        with named_at(document.location("boards", index)):
             board = find_board(name, folders["boards"])
             if boards.setdefault(board.name.lower(), board) is not board:
                 raise HlsError(f"two boards are called '{board.name}'")
-    with named_at(document.place("part")):
+    with named_at(document.location("part")):
         return tuple(boards.values()), None if top.part is None else find_part(top.part, folders["part"])
 
 
@@ -154,23 +154,23 @@ def _stream_design(
     top = document.validate(DesignFile)
     entries = read_entries(document)
     if not entries:
-        raise HlsError("a design needs at least one entry under 'stages'", document.place("stages"))
+        raise HlsError("a design needs at least one entry under 'stages'", document.location("stages"))
     if len(entries) > MOST_STAGES:
         message = f"a design has at most {MOST_STAGES} stages, and this one has {len(entries):,}"
         hint = "Join some in one kernel, which may call others, or split the design in two."
-        raise HlsError(message, document.place(*entries[MOST_STAGES].keys), hint)
+        raise HlsError(message, document.location(*entries[MOST_STAGES].keys), hint)
     stages = [create_stage(entry, document, folder, (given or {}).get(entry.block)) for entry in entries]
     check_expect(top.expect, stages, document)
 
     if data is not None:
         choice = DataChoice(data, Path())
     else:
-        choice = DataChoice(top.data, Path() if ("data",) in changed else folder, document.place("data"))
-    places = [document.place(*entry.keys) for entry in entries]
+        choice = DataChoice(top.data, Path() if ("data",) in changed else folder, document.location("data"))
+    locations = [document.location(*entry.keys) for entry in entries]
     boards, part = _targets(top, document, folder, changed)
     family = slowest_family([board.part for board in boards] + ([part] if part else []))
     choice = dataclasses.replace(choice, signal=top.signal)
-    stimulus = assemble(stages, places, Context(clock_hz=top.clock, family=family, folder=folder), choice)
+    stimulus = assemble(stages, locations, Context(clock_hz=top.clock, family=family, folder=folder), choice)
 
     expect, notes = top.expect, stimulus.notes
     if not _same_data(choice, DataChoice(written.data, folder)):

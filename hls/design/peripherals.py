@@ -10,14 +10,14 @@ from hls.support.yaml_file import Document
 def create_peripherals(document: Document) -> list[Peripheral]:
     peripherals: list[Peripheral] = []
     for entry in read_entries(document, "peripherals"):
-        known, place = catalog.peripherals(), document.place(*entry.keys)
+        known, location = catalog.peripherals(), document.location(*entry.keys)
         if entry.block not in known:
-            raise HlsError(f"unknown peripheral '{entry.block}'", place, did_you_mean(entry.block, known))
+            raise HlsError(f"unknown peripheral '{entry.block}'", location, did_you_mean(entry.block, known))
         with document.explaining(known[entry.block].schema(), *entry.keys):
             peripheral = known[entry.block](**entry.parameters)
         peripheral.name = entry.name
         for other in peripherals:
             if other.pads().keys() & peripheral.pads().keys() or (other.shows and peripheral.shows):
-                raise HlsError(f"'{other.name}' and '{entry.name}' need the same pins", place)
+                raise HlsError(f"'{other.name}' and '{entry.name}' need the same pins", location)
         peripherals.append(peripheral)
     return peripherals

@@ -23,7 +23,7 @@ _MAX_NAME = 64
 
 
 def checked_name(name: object) -> str:
-    """A name that suits a folder, and a module in both languages."""
+    """A name that accepts a folder, and a module in both languages."""
     if not isinstance(name, str) or len(name) > _MAX_NAME or not _NAME.fullmatch(name):
         raise ValueError(
             f"{name!r:.80} cannot be a name: start with a letter, and use at most {_MAX_NAME} letters, "

@@ -7,23 +7,23 @@ from typing import Any
 from hls.design.entries import LISTS, read_entries
 from hls.design.schema import DesignFile
 from hls.design.spelling import keys_under
-from hls.support.errors import HlsError, Place, did_you_mean
+from hls.support.errors import HlsError, Location, did_you_mean
 from hls.support.yaml_file import Document, Keys, parse_yaml, spelt_as
 
 
 def apply_setting(document: Document, setting: str) -> Keys:
     """Applies one `--set`, and returns the keys that it changed."""
-    place = Place(f"--set {setting}")
+    location = Location(f"--set {setting}")
     key, equals, text = (part.strip() for part in setting.partition("="))
     if not equals or not key:
-        raise HlsError("a setting has the form stage.key=value, or key=value", place)
+        raise HlsError("a setting has the form stage.key=value, or key=value", location)
     try:
-        value = text if key.lower() == "data" else parse_yaml(text, place.file).data
+        value = text if key.lower() == "data" else parse_yaml(text, location.file).data
     except HlsError as error:
-        raise HlsError(error.message, place) from None
+        raise HlsError(error.message, location) from None
     if key.endswith("+"):
-        return _append(document, key[:-1].strip(), value, place)
-    return _override(document, key, value, place)
+        return _append(document, key[:-1].strip(), value, location)
+    return _override(document, key, value, location)
 
 
 def verify_configurations(document: Document) -> list[dict[str, Any]]:
@@ -37,7 +37,7 @@ def apply_verify(document: Document, index: int) -> dict[str, Any]:
     overrides = verify_configurations(document)[index]
     under: Keys = ("verify", index) if isinstance(document.data.get("verify"), list) else ("verify",)
     for key, value in copy.deepcopy(overrides).items():
-        _override(document, key, value, document.place(*under, key))
+        _override(document, key, value, document.location(*under, key))
     flat: dict[str, Any] = {}
     for key, value in overrides.items():
         of_stage = isinstance(value, dict) and "." not in key and key.lower() not in DesignFile.model_fields
@@ -53,20 +53,20 @@ def still_standing(overrides: Mapping[str, Any], settings: Sequence[str], data: 
     return {k: v for k, v in overrides.items() if k.lower() not in replaced}
 
 
-def _append(document: Document, key: str, value: Any, place: Place) -> Keys:
+def _append(document: Document, key: str, value: Any, location: Location) -> Keys:
     """`stages+=[a, b]`, or `stages+=a`."""
     if (key := spelt_as(key, LISTS)) not in LISTS:
-        raise HlsError(f"+= adds to {' or '.join(LISTS)}, and not to '{key}'", place)
+        raise HlsError(f"+= adds to {' or '.join(LISTS)}, and not to '{key}'", location)
     entries = document.data[key] = document.data.get(key) or []
     if not isinstance(entries, list):
-        raise HlsError(f"'{key}' should be a list", document.place(key))
+        raise HlsError(f"'{key}' should be a list", document.location(key))
     for entry in value if isinstance(value, list) else [value]:
-        document.places[key, len(entries)] = place
+        document.locations[key, len(entries)] = location
         entries.append(entry)
     return (key,)
 
 
-def _override(document: Document, key: str, value: Any, place: Place) -> Keys:
+def _override(document: Document, key: str, value: Any, location: Location) -> Keys:
     stages = {entry.name: entry.keys for under in LISTS for entry in read_entries(document, under)}
     first, *rest = key.split(".")
     first = spelt_as(first, {*stages, *DesignFile.model_fields})
@@ -81,12 +81,12 @@ def _override(document: Document, key: str, value: Any, place: Place) -> Keys:
     elif first in stages and isinstance(value, dict):
         changes = {(*stages[first], name): item for name, item in value.items()}
     elif rest:
-        raise HlsError(f"there is no stage '{first}'", place, did_you_mean(first, stages))
+        raise HlsError(f"there is no stage '{first}'", location, did_you_mean(first, stages))
     else:
         hint = did_you_mean(first, DesignFile.model_fields)
         if stages and not hint.endswith("?"):
             hint = f"A stage's parameter is written stage.key=value. The stages are: {', '.join(stages)}."
-        raise HlsError(f"unknown key '{first}'", place, hint)
+        raise HlsError(f"unknown key '{first}'", location, hint)
     for keys, item in changes.items():
-        document.put(keys, item, place)
+        document.put(keys, item, location)
     return (first, *rest)

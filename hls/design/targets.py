@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from hls.design.schema import Clock, checked_name, name_from
 from hls.support.bundled import VENDOR_SCRIPTS
-from hls.support.errors import HlsError, Place, did_you_mean
+from hls.support.errors import HlsError, Location, did_you_mean
 from hls.support.yaml_file import Document, read_yaml
 
 VERSION = 1
@@ -198,7 +198,7 @@ def find_board(name: str, folder: Path = Path()) -> Board:
     document = _read(path)
     document.data.setdefault("name", name_from(path.stem))
     if isinstance(part := document.data.get("part"), str):
-        with named_at(document.place("part")):
+        with named_at(document.location("part")):
             document.data["part"] = find_part(part, path.parent)
     return document.validate(Board)
 
@@ -213,12 +213,12 @@ def slowest_family(parts: Iterable[Part]) -> str:
 
 
 @contextmanager
-def named_at(place: Place) -> Iterator[None]:
+def named_at(location: Location) -> Iterator[None]:
     """An error that has no place of its own points at where the part or board was named."""
     try:
         yield
     except HlsError as error:
-        raise HlsError(error.message, error.place or place, error.hint) from None
+        raise HlsError(error.message, error.location or location, error.hint) from None
 
 
 def _names_file(name: str) -> bool:

@@ -9,10 +9,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from hls.design.circuit import blamed_on_user, user_place
+from hls.design.circuit import blamed_on_user, user_location
 from hls.design.randomness import seeded_import
 from hls.support.cache import digest
-from hls.support.errors import HlsError, Place, did_you_mean
+from hls.support.errors import HlsError, Location, did_you_mean
 from hls.support.text import require_file
 
 _current_folder = ExitStack()  # stays open, because a user's functions may import as they run
@@ -44,8 +44,8 @@ def _run(path: Path) -> ModuleType:
     try:
         code = compile(path.read_bytes(), str(path), "exec", dont_inherit=True)
     except (SyntaxError, ValueError) as error:
-        place = Place(str(path), getattr(error, "lineno", None) or None)
-        raise HlsError(f"this is not valid Python: {getattr(error, 'msg', error)}", place) from None
+        location = Location(str(path), getattr(error, "lineno", None) or None)
+        raise HlsError(f"this is not valid Python: {getattr(error, 'msg', error)}", location) from None
     # A name of its own keeps a file called signal.py from replacing the standard module.
     module = ModuleType(f"{path.stem.replace('.', '_')}_{digest(os.fsencode(path))[:8]}")
     module.__file__ = str(path)
@@ -57,7 +57,7 @@ def _run(path: Path) -> ModuleType:
             exec(code, vars(module))
         except SystemExit as stop:  # its status would pass for ours
             hint = "Put a script's own work under: if __name__ == '__main__':"
-            raise HlsError(f"{path.name} exits when it is imported", user_place(stop), hint) from None
+            raise HlsError(f"{path.name} exits when it is imported", user_location(stop), hint) from None
     return module
 
 

@@ -126,9 +126,9 @@ class _Checks(ast.NodeTransformer):
         return node
 
     def _decision(self, node: Any) -> Any:
-        place = ast.Constant(self.file), ast.Constant(node.test.lineno)
+        location = ast.Constant(self.file), ast.Constant(node.test.lineno)
         self.generic_visit(node)
-        node.test = _call("_decided", node.test, *place)
+        node.test = _call("_decided", node.test, *location)
         return node
 
     visit_If = visit_IfExp = _decision

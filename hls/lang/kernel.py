@@ -8,7 +8,7 @@ from typing import Any
 
 from hls.lang.checked_python import CheckedFunction
 from hls.lang.values import given, is_type
-from hls.support.errors import HlsError, Place
+from hls.support.errors import HlsError, Location
 
 MOST_PASSES = 1_000_000  # of while loops in one call
 
@@ -18,10 +18,10 @@ class Kernel:
         if not isinstance(function, FunctionType):
             raise HlsError("@kernel goes on a function", hint="Write @kernel or @kernel(ii=1).")
         self.kernel_function = function
-        self.place = Place(function.__code__.co_filename, function.__code__.co_firstlineno)
+        self.location = Location(function.__code__.co_filename, function.__code__.co_firstlineno)
         if ii is not None and (type(ii) is not int or ii < 1):
             raise HlsError(
-                f"ii is the number of cycles between inputs, 1 or more, and not {ii!r}", self.place
+                f"ii is the number of cycles between inputs, 1 or more, and not {ii!r}", self.location
             )
         self.ii = ii
         self.name = function.__name__
@@ -42,14 +42,14 @@ class Kernel:
         for name, parameter in self.signature.parameters.items():
             if parameter.kind not in (parameter.POSITIONAL_ONLY, parameter.POSITIONAL_OR_KEYWORD):
                 raise HlsError(
-                    f"argument '{name}' must be a plain one", self.place, "Use an Array for many values."
+                    f"argument '{name}' must be a plain one", self.location, "Use an Array for many values."
                 )
             if not is_type(self.annotations.get(name)):
                 hint = f"Write {name}: Int[16], or UInt[n], bool, Fixed[n, f] or Array[T, n]."
-                raise HlsError(f"argument '{name}' needs a type with a width", self.place, hint)
+                raise HlsError(f"argument '{name}' needs a type with a width", self.location, hint)
         if not self.signature.parameters:
             raise HlsError(
-                "a kernel needs at least one argument", self.place, "Give it one, such as go: bool."
+                "a kernel needs at least one argument", self.location, "Give it one, such as go: bool."
             )
         return {name: self.annotations[name] for name in self.signature.parameters}
 

@@ -78,7 +78,7 @@ class Stage(Configurable):
         """What the circuit puts out after a reset, bit for bit, computed from the arithmetic."""
         raise NotImplementedError
 
-    def rehearse(self, training: Beats) -> Beats:
+    def transform(self, training: Beats) -> Beats:
         """Its output for the training rows, on which the stages after it are fitted."""
         return self.model(training)
 
@@ -94,7 +94,7 @@ class Stage(Configurable):
         bus = {name: Pin(name in BUS_OUTPUTS, kind) for name, kind in (BUS_INPUTS | BUS_OUTPUTS).items()}
         return bus if self.registers() else {}
 
-    def suits(self, beats: Beats) -> np.ndarray:
+    def accepts(self, beats: Beats) -> np.ndarray:
         """Which of these random beats are fit to be fed to it as the first stage."""
         return np.ones(len(beats), dtype=bool)
 
@@ -118,13 +118,13 @@ class Stage(Configurable):
         """What the HTML report shows of it, from the model's input and output."""
         return []
 
-    def quiet_cycles(self, beats: Beats) -> int:
+    def timeout_cycles(self, beats: Beats) -> int:
         """The longest that the circuit may work on these beats without moving one."""
         return 10_000
 
     def busy_cycles(self, beats: Beats) -> int:
         """Roughly how long these beats take. The engine `auto` chooses by it."""
-        return len(beats) + self.quiet_cycles(beats) // 4
+        return len(beats) + self.timeout_cycles(beats) // 4
 
     def score(self, given: Beats, output: Beats) -> dict[str, float]:
         """Metrics of any run, from its own input and the design's output. They replace the usual ones."""

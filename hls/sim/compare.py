@@ -56,6 +56,6 @@ def _stall(job: Job, trace: Trace) -> str:
         if taken < inputs or given < outputs
     ]
     return (
-        f"the run stalled: no beat moved for {job.patience:,} cycles after cycle {trace.cycles}; "
+        f"the run stalled: no beat moved for {job.timeout:,} cycles after cycle {trace.cycles}; "
         + "; ".join(accounts)
     )

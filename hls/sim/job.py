@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from hls.design.design import StreamDesign
-from hls.design.script import script_for
-from hls.design.steps import Observed, Script, Step
-from hls.design.traffic import STEADY, Traffic
+from hls.design.test_plan.script import script_for
+from hls.design.test_plan.steps import Observed, Script, Step
+from hls.design.test_plan.traffic import STEADY, Traffic
 from hls.lang.beats import Beats
 from hls.lang.packing import from_words
 from hls.lang.payload import Payload
@@ -44,8 +44,8 @@ class Job:
         return made
 
     @property
-    def patience(self) -> int:
-        return self.script.patience
+    def timeout(self) -> int:
+        return self.script.timeout
 
     @property
     def events(self) -> list[tuple[str, str]]:

@@ -1,10 +1,10 @@
 """Runs a bench's test in Python, to learn what registers read where no stage declares it."""
 
 from hls.design.design import StreamDesign
-from hls.design.steps import Observed
-from hls.design.traffic import Traffic
+from hls.design.test_plan.steps import Observed
+from hls.design.test_plan.traffic import Traffic
 from hls.lang.beats import Beats
-from hls.sim import myhdl_engine, netlist_engine
+from hls.sim.engines import myhdl_engine, netlist_engine
 from hls.sim.job import Job
 
 

@@ -14,11 +14,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hls.design.design import StreamDesign
-from hls.design.excerpt import excerpt
 from hls.design.reference import run_models
-from hls.design.script import FLAT_OUT, STARVED
-from hls.design.steps import AwaitInputs, AwaitOutputs, Reset, Step, Wait
-from hls.design.traffic import RESET_CYCLES, STEADY
+from hls.design.test_plan.excerpt import excerpt
+from hls.design.test_plan.script import FLAT_OUT, STARVED
+from hls.design.test_plan.steps import AwaitInputs, AwaitOutputs, Reset, Step, Wait
+from hls.design.test_plan.traffic import RESET_CYCLES, STEADY
 from hls.lang.beats import Beats
 from hls.sim.job import Job, Trace
 from hls.support.errors import HlsError

@@ -11,7 +11,7 @@ import numpy as np
 
 from hls.design.design import StreamDesign
 from hls.design.reference import run_models
-from hls.design.traffic import STEADY, Traffic
+from hls.design.test_plan.traffic import STEADY, Traffic
 from hls.lang.beats import Beats
 from hls.lang.packing import unpack
 from hls.sim import ENGINE_NAMES
@@ -73,11 +73,11 @@ def _scores(design: StreamDesign, links: list[Beats], output: Beats) -> dict[str
 
 
 def run_engine(engine: str, job: Job) -> Trace:
-    return importlib.import_module(f"hls.sim.{engine}_engine").run(job)
+    return importlib.import_module(f"hls.sim.engines.{engine}_engine").run(job)
 
 
 def _run_by_length(job: Job) -> tuple[str, Trace]:
-    from hls.sim.netlist_engine import NoNetlist
+    from hls.sim.engines.netlist_engine import NoNetlist
 
     try:
         engine = choose_engine(job)

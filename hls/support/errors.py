@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Place:
+class Location:
     """Lines count from 1 and columns from 0. With columns, the message shows carets."""
 
     file: str
@@ -44,19 +44,24 @@ class HlsError(Exception):
 
     status = 2
 
-    def __init__(self, message: str, place: Place | None = None, hint: str | None = None) -> None:
-        super().__init__(message, place, hint)
+    def __init__(self, message: str, location: Location | None = None, hint: str | None = None) -> None:
+        super().__init__(message, location, hint)
         self.message = message
-        self.place = place
+        self.location = location
         self.hint = hint
+
+    @property
+    def place(self) -> Location | None:
+        """Another name for `location`."""
+        return self.location
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({str(self)!r})"
 
     def __str__(self) -> str:
-        lines = [f"{self.place}: {self.message}" if self.place else self.message]
-        if self.place:
-            lines += [f"    {line}" for line in self.place.excerpt()]
+        lines = [f"{self.location}: {self.message}" if self.location else self.message]
+        if self.location:
+            lines += [f"    {line}" for line in self.location.excerpt()]
         if self.hint:
             lines += [f"  {line}" for line in self.hint.splitlines()]
         return "\n".join(lines)

@@ -4,7 +4,7 @@ import codecs
 import os
 from pathlib import Path
 
-from hls.support.errors import HlsError, Place, did_you_mean
+from hls.support.errors import HlsError, Location, did_you_mean
 
 # UTF-32's marks begin like UTF-16's, so they come first.
 _MARKS = (
@@ -41,10 +41,10 @@ def read_text(path: Path, max_bytes: int | None = None) -> str:
     except OSError as error:
         raise HlsError(f"cannot read '{path}': {error.strerror}") from None
     if max_bytes is not None and len(data) > max_bytes:
-        raise HlsError(f"the file is larger than the limit of {max_bytes // 1024} KiB", Place(str(path)))
+        raise HlsError(f"the file is larger than the limit of {max_bytes // 1024} KiB", Location(str(path)))
     text = _decode(data)
     if text is None or "\0" in text:
-        raise HlsError("this is not a text file", Place(str(path)), "Save it as plain text, in UTF-8.")
+        raise HlsError("this is not a text file", Location(str(path)), "Save it as plain text, in UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

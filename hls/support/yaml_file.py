@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args
 import pydantic
 import yaml
 
-from hls.support.errors import HlsError, Place, did_you_mean
+from hls.support.errors import HlsError, Location, did_you_mean
 from hls.support.text import read_text
 
 MAX_BYTES = 256 * 1024
@@ -35,27 +35,27 @@ class Document:
     """Plain data, and where each part of it was written. `places[()]` stands for the whole."""
 
     data: Any
-    places: dict[Keys, Place] = field(default_factory=dict)
+    locations: dict[Keys, Location] = field(default_factory=dict)
 
-    def place(self, *keys: str | int) -> Place:
+    def location(self, *keys: str | int) -> Location:
         """The place of these keys, or of the nearest thing round them that was written."""
-        while keys not in self.places:
+        while keys not in self.locations:
             keys = keys[:-1]
-        return self.places[keys]
+        return self.locations[keys]
 
-    def put(self, keys: Keys, value: Any, place: Place) -> None:
+    def put(self, keys: Keys, value: Any, location: Location) -> None:
         """Sets a value that comes from elsewhere, so that errors in it point there."""
         holder = self.data
         for depth, key in enumerate(keys[:-1], 1):
             if isinstance(holder, dict) and holder.get(key) is None:
                 holder[key] = {}
-                self.places.setdefault(keys[:depth], place)
+                self.locations.setdefault(keys[:depth], location)
             holder = holder[key]
             if not isinstance(holder, list if isinstance(keys[depth], int) else dict):
-                raise HlsError(f"'{key}' has no key '{keys[depth]}'", place)
+                raise HlsError(f"'{key}' has no key '{keys[depth]}'", location)
         holder[keys[-1]] = value
-        self.places = {old: at for old, at in self.places.items() if old[: len(keys)] != keys}
-        self.places[keys] = place
+        self.locations = {old: at for old, at in self.locations.items() if old[: len(keys)] != keys}
+        self.locations[keys] = location
 
     def respell(self, known: Iterable[str], *at: str | int) -> None:
         """Gives the keys of the mapping under `at` the letter case of the known ones."""
@@ -67,19 +67,21 @@ class Document:
             if (name := spelt_as(written, names)) == written:
                 continue
             if name in holder:
-                raise HlsError(f"duplicate key '{written}': there is also '{name}'", self.place(*at, written))
+                raise HlsError(
+                    f"duplicate key '{written}': there is also '{name}'", self.location(*at, written)
+                )
             holder[name] = holder.pop(written)
             old = (*at, written)
-            for keys in [keys for keys in self.places if keys[: len(old)] == old]:
-                self.places[*at, name, *keys[len(old) :]] = self.places.pop(keys)
+            for keys in [keys for keys in self.locations if keys[: len(old)] == old]:
+                self.locations[*at, name, *keys[len(old) :]] = self.locations.pop(keys)
 
     def require_version(self, version: int) -> None:
         """Comes before `validate`, because a file of another version may have other keys."""
         if not isinstance(self.data, dict):
-            raise HlsError("the file should hold lines of the form 'key: value'", self.place())
+            raise HlsError("the file should hold lines of the form 'key: value'", self.location())
         if str(written := self.data.get("version", version)) != str(version):
             message = f"this hlsflow reads version {version} of this file, not {written!r:.40}"
-            raise HlsError(message, self.place("version"))
+            raise HlsError(message, self.location("version"))
 
     def validate(self, model: type[Model]) -> Model:
         with self.explaining(model):
@@ -93,19 +95,19 @@ class Document:
         except pydantic.ValidationError as failure:
             # A misspelt key also shows as a missing one, and is the better clue.
             error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-            keys, place = error["loc"], self.place(*at, *error["loc"])
+            keys, location = error["loc"], self.location(*at, *error["loc"])
             name = next((key for key in reversed(keys) if isinstance(key, str)), None)
             if error["type"] == "extra_forbidden":
                 hint = did_you_mean(str(name), _known_keys(model, keys[:-1]))
-                raise HlsError(f"unknown key '{name}'", place, hint) from None
+                raise HlsError(f"unknown key '{name}'", location, hint) from None
             if error["type"] == "missing":
                 what = f"'{name}' has too few values" if isinstance(keys[-1], int) else f"'{name}' is missing"
-                raise HlsError(what, place) from None
+                raise HlsError(what, location) from None
             reason = error["msg"].removeprefix("Value error, ")
             if error["type"] != "value_error":
                 reason = re.sub(r"^(Input|String) ", "it ", reason).split(", unable to")[0]
                 reason = f"{reason}, not {error['input']!r:.60}"
-            raise HlsError(f"'{name}': {reason}" if name else reason, place) from None
+            raise HlsError(f"'{name}': {reason}" if name else reason, location) from None
 
 
 def spelt_as(written: str, known: Iterable[str]) -> str:
@@ -128,24 +130,24 @@ def parse_yaml(text: str, file: str) -> Document:
         hint = f"This was found {error.context}, from line {since.line + 1}." if since else None
         if "'\\t'" in str(error.problem):
             hint = "Indent with spaces, not tabs."
-        place = Place(file, mark.line + 1 if mark else None)
-        raise HlsError(f"this is not valid YAML: {error.problem}", place, hint) from None
+        location = Location(file, mark.line + 1 if mark else None)
+        raise HlsError(f"this is not valid YAML: {error.problem}", location, hint) from None
     except yaml.reader.ReaderError as error:
-        place = Place(file, text.count("\n", 0, error.position) + 1)
-        raise HlsError("a control character is not allowed in YAML", place) from None
-    return Document(None if node is None else reader.value(node, ()), reader.places)
+        location = Location(file, text.count("\n", 0, error.position) + 1)
+        raise HlsError("a control character is not allowed in YAML", location) from None
+    return Document(None if node is None else reader.value(node, ()), reader.locations)
 
 
 class _Reader(yaml.BaseLoader):
     def __init__(self, text: str, file: str) -> None:
         super().__init__(text)
         self.file = file
-        self.places: dict[Keys, Place] = {(): Place(file)}
+        self.locations: dict[Keys, Location] = {(): Location(file)}
         self.depth = 0
         self.values = 0
 
-    def at(self, item: Any) -> Place:
-        return Place(self.file, item.start_mark.line + 1)
+    def at(self, item: Any) -> Location:
+        return Location(self.file, item.start_mark.line + 1)
 
     def limit_depth(self, depth: int, item: Any) -> None:
         if depth > MAX_DEPTH:
@@ -171,7 +173,7 @@ class _Reader(yaml.BaseLoader):
         if isinstance(node, yaml.MappingNode):
             return self.mapping(node, keys, depth)
         if isinstance(node, yaml.SequenceNode):
-            self.places.update({(*keys, index): self.at(item) for index, item in enumerate(node.value)})
+            self.locations.update({(*keys, index): self.at(item) for index, item in enumerate(node.value)})
             return [self.value(item, (*keys, index), depth + 1) for index, item in enumerate(node.value)]
         if isinstance(node, yaml.ScalarNode) and node.style is None:
             for pattern, convert in _SCALARS:
@@ -190,7 +192,7 @@ class _Reader(yaml.BaseLoader):
                 raise HlsError(message, self.at(key))
             lines[key.value] = self.at(key).line
             if key.value != "<<":
-                self.places[*keys, key.value] = self.at(key)
+                self.locations[*keys, key.value] = self.at(key)
                 result[key.value] = self.value(item, (*keys, key.value), depth + 1)
             elif isinstance(item, yaml.MappingNode):
                 result.update(self.value(item, keys, depth + 1))

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hls.support.errors import HlsError, Place
+from hls.support.errors import HlsError, Location
 
 MOST_POINTS = 10_000
 Row = dict[str, Any]  # what was measured at a point
@@ -31,14 +31,14 @@ class Point:
 def combinations(varies: Sequence[str]) -> list[dict[str, str]]:
     choices: dict[str, list[str]] = {}
     for vary in varies:
-        place = Place(f"--vary {vary}")
+        location = Location(f"--vary {vary}")
         key, _, text = (part.strip() for part in vary.partition("="))
         values = _split(text)
         if not key or not all(values):
-            raise HlsError("write KEY=A,B,... with no empty value", place)
+            raise HlsError("write KEY=A,B,... with no empty value", location)
         if key in choices:
-            raise HlsError(f"'{key}' is varied twice", place)
-        expanded = [path for value in values for path in _paths(value, place)] if key == "data" else values
+            raise HlsError(f"'{key}' is varied twice", location)
+        expanded = [path for value in values for path in _paths(value, location)] if key == "data" else values
         choices[key] = list(dict.fromkeys(expanded))
     if (count := math.prod(map(len, choices.values()))) > MOST_POINTS:
         raise HlsError(f"these values make {count:,} points, and a sweep takes at most {MOST_POINTS:,}")
@@ -57,9 +57,9 @@ def _split(text: str) -> list[str]:
     return [value.strip() for value in values]
 
 
-def _paths(value: str, place: Place) -> list[str]:
+def _paths(value: str, location: Location) -> list[str]:
     if os.path.exists(value) or not glob.has_magic(value):
         return [value]
     if not (found := sorted(glob.glob(os.path.expanduser(value), recursive=True))):
-        raise HlsError(f"no file matches '{value}'", place)
+        raise HlsError(f"no file matches '{value}'", location)
     return found

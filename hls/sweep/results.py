@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from hls.data.beats_csv import inert
+from hls.data.readers.beats_csv import inert
 from hls.sweep.points import Row
 
 GOALS = {"accuracy": -1, "kept": -1, "cycles": 1, "lut": 1}  # times this, smaller is better

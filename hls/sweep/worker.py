@@ -6,7 +6,7 @@ import sys
 from contextlib import redirect_stdout
 from typing import Any
 
-from hls.backend.estimate import RESOURCES, estimate
+from hls.backend.estimate.summary import RESOURCES, estimate
 from hls.design.design import StreamDesign
 from hls.design.load import load_design
 from hls.sim.run import simulate
@@ -30,7 +30,7 @@ def measure(point: Point) -> dict[str, Any]:
             found = estimate(design, point.part)
             row |= {key: getattr(found, key) for key in (*RESOURCES, "logic_delay_ns", "fits")}
     except HlsError as error:
-        row["error"] = f"{error.message} ({error.place})" if error.place else error.message
+        row["error"] = f"{error.message} ({error.location})" if error.location else error.message
     except OSError as error:
         row["error"] = str(error)
     return row

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from hls.backend.vendor_tools import TOOLS
-from tests.backend.vendor_projects import ALL_BOARDS, STAND_INS
+from hls.backend.vendor.programs import TOOLS
+from tests.backend.vendor.vendor_projects import ALL_BOARDS, STAND_INS
 
 pytestmark = pytest.mark.needs("tclsh")
 

@@ -3,7 +3,7 @@
 import textwrap
 
 from hls.design.design import BlockDesign
-from hls.sim.verify import verify
+from hls.sim.verify.run import verify
 
 HEADER = """\
 from myhdl import *

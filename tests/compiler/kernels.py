@@ -4,9 +4,9 @@ import textwrap
 
 import numpy as np
 
-from hls.data.random_beats import random_beats
+from hls.data.stimulus.random_beats import random_beats
 from hls.design.load import load_design
-from hls.sim.verify import verify
+from hls.sim.verify.run import verify
 
 HEADER = "import numpy as np\nfrom hls import Array, Fixed, Int, State, UInt, kernel, saturate, wrap\n"
 
@@ -26,7 +26,7 @@ def assert_model_is_cpython(design, count=40):
     """For a kernel of integers with no state, whose plain function must give the same as its model."""
     stage = design.stages[0]
     beats = random_beats(stage.source, count)
-    beats = beats.take(stage.suits(beats))
+    beats = beats.take(stage.accepts(beats))
     output = stage.model(beats)
     for row in range(len(beats)):
         got = [int(value) for name in output.fields for value in np.ravel(output[name][row])]

@@ -3,7 +3,7 @@ import pytest
 from hls import Beats, Int, Payload, State, kernel
 from hls.compiler.kernel_stage import KernelStage
 from hls.support.errors import HlsError
-from tests.harness import BUMPY, run_stages
+from tests.harness import BACK_PRESSURE, run_stages
 
 SOURCE = Payload({"x": Int[6]})
 
@@ -36,7 +36,7 @@ def test_a_kernel_takes_fitted_constants_and_the_streams_last():
     stage = Rise()
     for largest in (9, 20):
         beats = Beats.of({"x": [largest, 1, -3, 4]}, last=[0, 1, 0, 1], held_out=[0, 1, 1, 1])
-        result = run_stages([stage], SOURCE, beats, "icarus", BUMPY).output["result"]
+        result = run_stages([stage], SOURCE, beats, "icarus", BACK_PRESSURE).output["result"]
         assert (result - largest).tolist() == [largest, 1 - largest, -3, 7]
 
 

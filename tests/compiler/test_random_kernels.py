@@ -6,12 +6,12 @@ import random
 import pytest
 
 from hls import HlsError
-from hls.backend.hdl import convert_design
-from hls.backend.stream_bench import stream_bench
-from hls.data.random_beats import random_beats
+from hls.backend.bench.stream import stream_bench
+from hls.backend.rtl.hdl import convert_design
+from hls.data.stimulus.random_beats import random_beats
 from hls.design.reference import run_models
-from hls.design.traffic import Traffic
-from hls.sim.hdl_simulators import SIMULATORS, bench_folder, verdict
+from hls.design.test_plan.traffic import Traffic
+from hls.sim.engines.hdl_simulators import SIMULATORS, bench_folder, verdict
 from tests.compiler.kernels import assert_agrees, assert_model_is_cpython, kernel_design
 from tests.compiler.random_kernels import Writer
 
@@ -36,7 +36,7 @@ def test_random_kernel_agrees(tmp_path, seed):
     if seed < ALSO_IN_MYHDL:
         return assert_agrees(design, count=16)
     beats = random_beats(design.links[0], 16, seed)
-    expected = run_models(design, beats.take(design.stages[0].suits(beats)))
+    expected = run_models(design, beats.take(design.stages[0].accepts(beats)))
     for language in SIMULATORS:
         hdl = convert_design(design, language)
         with bench_folder(hdl, stream_bench(hdl, expected, Traffic(64, 96, reset_at=9, seed=seed))) as bench:

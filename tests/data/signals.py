@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from hls.data.feed import Needs
 from hls.data.signal import SignalOptions
-from hls.data.stimulus import load_stimulus
+from hls.data.stimulus.feed import Needs
+from hls.data.stimulus.from_data import load_stimulus
 
 
 def load(data, learns=True, whole=False, **options):

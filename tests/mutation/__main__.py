@@ -76,7 +76,7 @@ def main(arguments=None):
     )
     by_verify = judge(in_stages, lambda fault: trials.give_to_verify(fault, known))
     if in_peripherals and not trials.board_tests_pass():
-        sys.exit("tests/board fails with no fault planted")
+        sys.exit("tests/backend/board fails with no fault planted")
     by_tests = judge(in_peripherals, trials.give_to_tests)
     share = report("verify", by_verify)
     report("The peripherals' own tests", by_tests)

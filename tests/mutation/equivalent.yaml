@@ -1,9 +1,9 @@
 # Faults that change the circuit, but can change nothing at its ports. Each has a reason that can be checked in the
 # source. Copy the line from the output of `make mutants`. A listed fault is still tried, and is reported if it is caught.
-ml/svm_registers.py:
+ml/svm/registers.py:
   "host.upload.word.next = concat(bus.wdata[bits [- -> +] top :], gathered)":
     The slice grows only by bits above the top of `word`, which the assignment cuts off.
-ml/smo/pair_gain.py:
+ml/svm/smo/pair_gain.py:
   "larger[i].next = values[2 * i] if values[2 * i] [> -> >=] values[2 * i + 1] else values[2 * i + 1]":
     The two differ only where both values are equal, and then either is the larger.
 ml/controller.py:
@@ -14,6 +14,6 @@ arith/gains.py:
   "bus.rdata.next = word[[8 -> 9] * i + 8 : 8 * i]": The slice starts at the same bit, and `rdata` keeps only eight.
 dsp/ratios.py:
   "elif done[[0 -> 1]]:": Both dividers start together and have quotients of one width, so they end together.
-ml/tally.py:
+ml/svm/tally.py:
   "closing.next = concat(closing[TALLY_LATENCY [- -> +] 3 :], bool(walk.valid and walk.pair == pairs - 1))":
     The slice grows only by bits above the top of `closing`, which the assignment cuts off.

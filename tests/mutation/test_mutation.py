@@ -24,7 +24,7 @@ def the_fault(faults, file, marked):
     [
         ("smo", "ml/smo/anchors.py", "alpha != 0 [and -> or] alpha != cost"),
         ("controller", "ml/controller.py", "elapsed [>= -> >] waiting"),
-        ("controller", "ml/controller.py", "elapsed [>= -> >] patience"),
+        ("controller", "ml/controller.py", "elapsed [>= -> >] timeout"),
     ],
 )
 def test_verify_catches_a_fault_that_it_once_missed(faults, design, file, marked):

@@ -13,15 +13,15 @@ from typing import Any
 
 import pytest
 
-from hls.backend.hdl import read_stage
+from hls.backend.rtl.hdl import read_stage
 from hls.compiler.emit.module_source import ModuleSource
 from hls.design.catalog import bundled_designs
 from hls.design.load import configurations, load_design
 from hls.lang import definitions
 from hls.sim.compare import compare
-from hls.sim.netlist_engine import Netlist
-from hls.sim.verdict import DEFAULT_COUNT
-from hls.sim.verify_stream import jobs_for
+from hls.sim.engines.netlist_engine import Netlist
+from hls.sim.verify.stream import jobs_for
+from hls.sim.verify.verdict import DEFAULT_COUNT
 from hls.support.errors import HlsError
 from tests.mutation.faults import Function, library_functions
 
@@ -29,7 +29,7 @@ CAUGHT, SURVIVED, TIMED_OUT = "caught", "survived", "timed out"
 REFUSED, SAME_CIRCUIT = "refused before it ran", "the same circuit"
 SECONDS = 120
 MOST_CONFIGURATIONS = 6  # for one fault, of those whose circuits it changes
-BOARD_TESTS = Path(__file__).parents[1] / "board"
+BOARD_TESTS = Path(__file__).parents[1] / "backend" / "board"
 TESTS_OF = {
     **dict.fromkeys(["wm8731.py", "i2c.py", "i2s.py", "result_leds.py"], "test_codec.py"),
     **dict.fromkeys(["ads1198.py", "spi_master.py", "spi_slave.py", "bus_switch.py"], "test_converters.py"),
@@ -159,7 +159,7 @@ def _against_shipped(fault, shipped):
 
 
 def give_to_tests(fault):
-    """A peripheral has no model, so it is run against the chips and terminals of tests/board."""
+    """A peripheral has no model, so it is run against the chips and terminals of tests/backend/board."""
     return _forked(fault, lambda: _board_test(TESTS_OF.get(Path(fault.file).name, "test_board_top.py")))
 
 

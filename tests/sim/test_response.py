@@ -4,7 +4,7 @@ from myhdl import always_comb, always_seq, block
 
 import hls
 from hls import Beats, Payload, Stage, UInt, signal
-from hls.design.traffic import STALLING, STEADY
+from hls.design.test_plan.traffic import STALLING, STEADY
 from hls.sim.run import simulate
 from tests.harness import chain
 

@@ -40,7 +40,7 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
     (tmp_path / "f.yaml").write_bytes(f"a: 1{newline}b: 5 µs{newline}".encode(encoding))
     document = read_yaml(tmp_path / "f.yaml")
     assert document.data == {"a": 1, "b": "5 µs"}
-    assert document.place("b").line == 2
+    assert document.location("b").line == 2
 
 
 def test_a_misspelt_key_of_a_nested_model_gets_its_line_and_a_hint():

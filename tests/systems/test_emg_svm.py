@@ -7,7 +7,7 @@ from hls import HlsError
 from hls.design.load import load_design
 from hls.design.reference import run_models
 from hls.sim.run import simulate
-from tests.board.rig import powered_up
+from tests.backend.board.rig import powered_up
 
 
 @pytest.mark.parametrize("subject", ["p2", "p6"])

@@ -7,7 +7,7 @@ from annotated_types import Interval
 from myhdl import always_comb, always_seq, block
 
 from hls.blocks.arith.division import division_latency, pipelined_divider, remainder_range, serial_divider
-from hls.blocks.delay import pipeline_handshake
+from hls.blocks.common.delay import pipeline_handshake
 from hls.lang.beats import Beats, dtype_for
 from hls.lang.numbers import Range
 from hls.lang.payload import Payload

@@ -9,8 +9,8 @@ from typing import Any
 
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.delay import delay
-from hls.blocks.words import range_of
+from hls.blocks.common.delay import delay
+from hls.blocks.common.words import range_of
 from hls.lang.numbers import Range, UInt
 from hls.lang.signals import signal, signals
 

@@ -6,7 +6,7 @@ from annotated_types import Interval
 from myhdl import block
 
 from hls.blocks.arith.dot_product import dot_latency, dot_product, dot_range
-from hls.blocks.delay import pipeline_handshake
+from hls.blocks.common.delay import pipeline_handshake
 from hls.lang.beats import Beats, dtype_for
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import Payload

@@ -8,7 +8,7 @@ from typing import Any
 
 from myhdl import always, always_comb, block
 
-from hls.blocks.words import Packed, range_of, word_of
+from hls.blocks.common.words import Packed, range_of, word_of
 from hls.lang.numbers import Range
 from hls.lang.signals import signals
 

@@ -7,7 +7,7 @@ from myhdl import always, block
 
 from hls.blocks.arith.gains import DEVIATIONS, Deviations, Gains, HostGains, scaler
 from hls.blocks.arith.lane_by_lane import Turn, lane_by_lane
-from hls.blocks.tags import tagged_beats, tagged_payload
+from hls.blocks.common.tags import tagged_beats, tagged_payload
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int
 from hls.lang.payload import Payload
@@ -52,8 +52,8 @@ class Gain(HostGains, Stage):
     def notes(self, beats: Beats) -> list[str]:
         return self.gains.notes(beats["x"])
 
-    def quiet_cycles(self, beats: Beats) -> int:
-        return super().quiet_cycles(beats) + self.output["x"].count * self.gains.cycles
+    def timeout_cycles(self, beats: Beats) -> int:
+        return super().timeout_cycles(beats) + self.output["x"].count * self.gains.cycles
 
     def busy_cycles(self, beats: Beats) -> int:
         return len(beats) * self.output["x"].count * self.gains.cycles

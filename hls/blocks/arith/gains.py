@@ -15,8 +15,8 @@ from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.arith.division import division_latency, serial_divider
 from hls.blocks.arith.lane_by_lane import Turn
-from hls.blocks.delay import delay
-from hls.blocks.words import range_of
+from hls.blocks.common.delay import delay
+from hls.blocks.common.words import range_of
 from hls.lang.beats import dtype_for
 from hls.lang.numbers import Int, Range, UInt
 from hls.lang.registers import STAGE_ADDRESS_BITS, Access, Register, RegisterBus
@@ -141,7 +141,7 @@ def _gain_table(
         for numbers in (gains.offsets, gains.divisors)
         for byte in range(size)
     ]
-    places = tuple(slot * SLOT + byte for slot in range(2) for byte in range(size))
+    locations = tuple(slot * SLOT + byte for slot in range(2) for byte in range(size))
     row, word = signal(Range.below(features)), signal(UInt[16 * size])
     waiting, writing, serving, served, mapped = (signal() for _ in range(5))
 
@@ -165,12 +165,12 @@ def _gain_table(
         if fetch or serving:
             for i in range(2 * size):
                 word.next[8 * i + 8 : 8 * i] = banks[i][row]
-                if serving and writing and mapped and bus.address % (2 * SLOT) == places[i]:
+                if serving and writing and mapped and bus.address % (2 * SLOT) == locations[i]:
                     banks[i][row].next = bus.wdata
         if served:
             bus.rdata.next = 0
             for i in range(2 * size):
-                if mapped and bus.address % (2 * SLOT) == places[i]:
+                if mapped and bus.address % (2 * SLOT) == locations[i]:
                     bus.rdata.next = word[8 * i + 8 : 8 * i]
 
     @always_comb

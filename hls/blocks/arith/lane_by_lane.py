@@ -4,7 +4,7 @@ from typing import Any
 
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.tags import tag_of
+from hls.blocks.common.tags import tag_of
 from hls.lang.numbers import Range
 from hls.lang.signals import signal
 from hls.lang.stream import Stream

@@ -10,7 +10,7 @@ import numpy as np
 from myhdl import always, always_seq, block
 
 from hls.blocks.arith.division import division_latency, serial_divider
-from hls.blocks.words import range_of
+from hls.blocks.common.words import range_of
 from hls.lang.numbers import Range
 from hls.lang.signals import signal
 

@@ -9,9 +9,9 @@ from myhdl import always_comb, block
 from hls.blocks.arith.lane_by_lane import Turn, lane_by_lane
 from hls.blocks.arith.newton_root import exact_root_range, exact_roots, newton_cycles, newton_root
 from hls.blocks.arith.table_root import INDEX_BITS, ROOT_LATENCY, root_range, table_root, table_roots
-from hls.blocks.delay import delay, pipeline_handshake
-from hls.blocks.tags import tag_of, tagged_beats, tagged_payload
-from hls.blocks.words import range_of
+from hls.blocks.common.delay import delay, pipeline_handshake
+from hls.blocks.common.tags import tag_of, tagged_beats, tagged_payload
+from hls.blocks.common.words import range_of
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, UInt
 from hls.lang.payload import Payload
@@ -65,8 +65,8 @@ class Sqrt(Stage):
         x = self.source["x"]
         return x.count * (newton_cycles(x.range) + 1) if self.method == "newton" else 1
 
-    def quiet_cycles(self, beats: Beats) -> int:
-        return super().quiet_cycles(beats) + self._beat_cycles
+    def timeout_cycles(self, beats: Beats) -> int:
+        return super().timeout_cycles(beats) + self._beat_cycles
 
     def busy_cycles(self, beats: Beats) -> int:
         return len(beats) * self._beat_cycles

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from myhdl import always, block
 
-from hls.blocks.words import range_of
+from hls.blocks.common.words import range_of
 from hls.lang.numbers import Range
 from hls.lang.signals import Ram, signal, signals
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from myhdl import always, always_comb, always_seq, block
 
+from hls.blocks.common.tags import tag_of, tagged_beats, tagged_payload
 from hls.blocks.dsp.recordings import MODEL_BITS, sample_rate
-from hls.blocks.tags import tag_of, tagged_beats, tagged_payload
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int, Range, UInt
 from hls.lang.payload import Payload

@@ -8,9 +8,9 @@ from annotated_types import Interval
 from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.arith.division import division_latency, pipelined_divider
-from hls.blocks.delay import delay
-from hls.blocks.dsp.riders import Riders
-from hls.blocks.words import range_of
+from hls.blocks.common.delay import delay
+from hls.blocks.common.riders import Riders
+from hls.blocks.common.words import range_of
 from hls.lang.beats import NO_LABEL, Beats
 from hls.lang.numbers import Array, Range, UInt
 from hls.lang.payload import Payload

@@ -7,9 +7,9 @@ from annotated_types import Interval
 from myhdl import always, block
 
 from hls.blocks.arith.table_root import INDEX_BITS, ROOT_LATENCY, root_range, table_root, table_roots
-from hls.blocks.delay import delay, pipeline_handshake
+from hls.blocks.common.delay import delay, pipeline_handshake
+from hls.blocks.common.riders import Riders
 from hls.blocks.dsp.recordings import MODEL_BITS
-from hls.blocks.dsp.riders import Riders
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import Payload

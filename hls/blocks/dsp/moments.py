@@ -6,9 +6,9 @@ import numpy as np
 from annotated_types import Interval
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.delay import delay
+from hls.blocks.common.delay import delay
+from hls.blocks.common.riders import Riders
 from hls.blocks.dsp.recordings import MODEL_BITS, positions
-from hls.blocks.dsp.riders import Riders
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import Payload

@@ -7,8 +7,8 @@ from annotated_types import Interval
 from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.arith.division import serial_divider
-from hls.blocks.dsp.riders import Riders
-from hls.blocks.words import range_of
+from hls.blocks.common.riders import Riders
+from hls.blocks.common.words import range_of
 from hls.lang.beats import Beats
 from hls.lang.fixed import FixedType
 from hls.lang.numbers import Range, UInt

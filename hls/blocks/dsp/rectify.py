@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from myhdl import always, block
 
-from hls.blocks.delay import pipeline_handshake
-from hls.blocks.tags import tag_of, tagged_beats, tagged_payload
+from hls.blocks.common.delay import pipeline_handshake
+from hls.blocks.common.tags import tag_of, tagged_beats, tagged_payload
 from hls.lang.beats import Beats, dtype_for
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import Payload

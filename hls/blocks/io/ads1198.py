@@ -28,7 +28,7 @@ READ_ID = (SDATAC, RREG, 0, 0)  # the chip wakes in continuous mode, where it ig
 FASTEST_SCLK = 2e6
 CHIP_CLOCK = 2.048e6
 PAUSE = 24 / CHIP_CLOCK  # covers the 18 clocks after a reset, the 8 before CS rises, and the 4 for decoding
-PATIENCE = 16  # sample periods without DRDY. The first sample takes under 5.
+TIMEOUT = 16  # sample periods without DRDY. The first sample takes under 5.
 
 WRONG_ID, BAD_FRAME, NO_DATA, OVERRUN = range(4)  # bits of the register `faults`
 State = enum("POWER", "RESET", "PAUSE", "SEND", "LISTEN", "READ", "QUIT")
@@ -59,7 +59,7 @@ class Ads1198(Peripheral):
         self._half_period = max(SHORTEST_HALF_PERIOD, math.ceil(clock_hz / FASTEST_SCLK / 2))
         self._pause = math.ceil(PAUSE * clock_hz) + 16 * self._half_period  # a byte may be under way
         self._power_up = max(self._pause, math.ceil(self.power_up * clock_hz))
-        self._patience = math.ceil(PATIENCE * clock_hz / rate)
+        self._patience = math.ceil(TIMEOUT * clock_hz / rate)
         if FRAME_BYTES * (16 * self._half_period + 2) + self._pause > clock_hz / rate:
             hint = "Raise the design's 'clock'."
             raise HlsError(f"{show_hertz(clock_hz)} is too slow to read it at {show_hertz(rate)}", hint=hint)
@@ -81,10 +81,10 @@ class Ads1198(Peripheral):
     @block
     def hardware(self, clk: Any, rst: Any, taps: Taps, **pads: Any) -> Any:
         feed, cs_n, reset_n = taps.feed, pads["adc_cs_n"], pads["adc_reset_n"]
-        script, pause, power_up, patience = self._script, self._pause, self._power_up, self._patience
+        script, pause, power_up, timeout = self._script, self._pause, self._power_up, self._patience
         channels, steps = len(feed.x), len(script)
         byte, state, step = Exchange(), Signal(State.QUIT), signal(Range.below(max(steps, FRAME_BYTES)))
-        timer = signal(Range(0, max(power_up, patience)), init=pause)
+        timer = signal(Range(0, max(power_up, timeout)), init=pause)
         drdy_n, was_drdy_n = signal(init=True), signal(init=True)
         high_byte, raised, running = signal(UInt[8]), signal(UInt[4]), signal()
 
@@ -110,7 +110,7 @@ class Ads1198(Peripheral):
                         if step == steps - 3:  # the reference settles before START
                             timer.next = power_up
                     else:
-                        state.next, timer.next = State.LISTEN, patience
+                        state.next, timer.next = State.LISTEN, timeout
             elif state == State.READ:
                 if byte.done:
                     if step == 0 and byte.received[:4] != STATUS_MARK:
@@ -120,7 +120,7 @@ class Ads1198(Peripheral):
                     else:
                         state.next, feed.valid.next = State.LISTEN, True
             elif state == State.LISTEN and was_drdy_n and not drdy_n:
-                timer.next, step.next = patience, 0
+                timer.next, step.next = timeout, 0
                 if feed.valid:
                     raised.next = 1 << OVERRUN
                 else:

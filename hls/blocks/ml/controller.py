@@ -20,21 +20,21 @@ from hls.support.errors import HlsError
 class Controller(Stage):
     """Follows a classifier. It tries again while no movement is identified, and then holds its result.
 
-    After `patience` without an answer, the tries begin anew.
+    After `timeout` without an answer, the tries begin anew.
     Time is that of the signal: the field `elapsed` counts samples. Without it, each beat is one.
     """
 
     tries: Annotated[int, Interval(ge=1, le=255)] = 3
     hold: Duration = "1 s"  # type: ignore[assignment]
-    patience: Duration = "1 s"  # type: ignore[assignment]
+    timeout: Duration = "1 s"  # type: ignore[assignment]
 
     def connect(self, source: Payload) -> Payload:
         if source["predicted"].lanes is not None or not source.classes:
             raise HlsError(f"it needs one class in 'predicted', but its input has {source}")
         rate, self._timed = sample_rate(source), "elapsed" in source
-        self._hold, self._patience = round(self.hold * rate), max(2, round(self.patience * rate))
+        self._hold, self._patience = round(self.hold * rate), max(2, round(self.timeout * rate))
         if self._timed and max(self._hold, self._patience) > (most := source["elapsed"].range.hi):
-            raise HlsError(f"hold and patience can be at most {most / rate:.0f} s")
+            raise HlsError(f"hold and timeout can be at most {most / rate:.0f} s")
         self._kept = [field for field in source if field.name not in ("elapsed", "attempt", "settled")]
         fields = {field.name: field.type for field in self._kept}
         return source.carrying(**fields, attempt=Range(0, self.tries), settled=bool)
@@ -57,7 +57,7 @@ class Controller(Stage):
 
     @block
     def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
-        tries, hold, patience, classes = self.tries, self._hold, self._patience, len(self.source.classes)
+        tries, hold, timeout, classes = self.tries, self._hold, self._patience, len(self.source.classes)
         timed, elapsed = self._timed, inp.elapsed if self._timed else 1
         waiting, failed = signal(Range(0, max(1, hold))), signal(Range(0, tries))
         moves, due, attempt, settles = signal(), signal(), signal(Range(0, tries + 1)), signal()
@@ -69,7 +69,7 @@ class Controller(Stage):
         @always_comb
         def judge() -> None:
             free = out.ready or not out.valid
-            number = 1 if elapsed >= patience else failed + 1
+            number = 1 if elapsed >= timeout else failed + 1
             inp.ready.next = free
             moves.next = inp.valid and free
             due.next = elapsed >= waiting

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import pydantic
 
-from hls.support.errors import HlsError, Place
+from hls.support.errors import HlsError, Location
 from hls.support.files import drafted
 from hls.support.text import read_text
 
@@ -26,4 +26,4 @@ def read_model(path: Path, schema: type[Schema]) -> Schema:
         fault = min(error.errors(), key=lambda each: each["loc"] not in (("format",), ("version",)))
         where = ".".join(map(str, fault["loc"])) or "its text"
         message = f"this is not a model file of version 1: {where}: {fault['msg']}"
-        raise HlsError(message, Place(str(path))) from None
+        raise HlsError(message, Location(str(path))) from None

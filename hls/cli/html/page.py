@@ -5,7 +5,7 @@ from pathlib import Path
 
 import jinja2
 
-from hls.backend.estimate import Estimate, cached_estimate, estimate
+from hls.backend.estimate.summary import Estimate, cached_estimate, estimate
 from hls.cli.html import figures
 from hls.cli.html.figures import Picture
 from hls.data import metrics

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from hls.compiler.emit.names import comment_text
-from hls.support.errors import Place
+from hls.support.errors import Location
 
 # MyHDL passes a string statement on as a comment. These mark the next line for `converter`.
 FROM, DROP, INLINE = "@from ", "@drop", "@inline"
@@ -13,7 +13,7 @@ FROM, DROP, INLINE = "@from ", "@drop", "@inline"
 @dataclass
 class Line:
     text: str
-    place: Place | None = None
+    location: Location | None = None
     mark: str | None = None
 
 
@@ -37,7 +37,7 @@ Lines = list[Line | Branch | Loop]
 class Renderer:
     def __init__(self, for_converter: bool) -> None:
         self.for_converter = for_converter
-        self._last_place = ""
+        self._last_location = ""
 
     def render(self, lines: Lines, depth: int) -> Iterator[str]:
         indent = "    " * depth
@@ -53,11 +53,13 @@ class Renderer:
                 yield from self._chain(line, depth)
 
     def _line(self, line: Line, indent: str) -> Iterator[str]:
-        place = comment_text(line.place.short) if line.place and not line.mark else self._last_place
-        is_new, self._last_place = place != self._last_place, place
+        location = (
+            comment_text(line.location.short) if line.location and not line.mark else self._last_location
+        )
+        is_new, self._last_location = location != self._last_location, location
         if self.for_converter and (line.mark or is_new):
-            yield f'{indent}"{line.mark or FROM + place}"'
-        yield indent + line.text + (f"  # {place}" if is_new and not self.for_converter else "")
+            yield f'{indent}"{line.mark or FROM + location}"'
+        yield indent + line.text + (f"  # {location}" if is_new and not self.for_converter else "")
 
     def _chain(self, branch: Branch, depth: int) -> Iterator[str]:
         indent, keyword = "    " * depth, "if"

@@ -8,8 +8,8 @@ from hls.compiler.emit.operands import EnumEscapes
 from hls.compiler.emit.process_source import ProcessWriter, initial_value
 from hls.compiler.ir.expr import Op, walk
 from hls.compiler.ir.netlist import EnumType, Memory, Module, Net, Process, Table, operands
-from hls.compiler.passes.outputs import buffer_outputs
 from hls.compiler.recursion import deep_recursion
+from hls.compiler.transforms.outputs import buffer_outputs
 
 IMPORTS = "from myhdl import Signal, always, always_comb, block, concat, enum, intbv, modbv"
 
@@ -28,7 +28,7 @@ class ModuleSource:
         steps = (step for process in self.processes for step in process.statements)
         roots = [expr for step in steps for expr in operands(step)]
         self.tables: list[Table] = list(dict.fromkeys(e.detail for e in walk(roots) if e.op is Op.TABLE))
-        visible = [port.net for port in self.ports] + [p for code in module.foreign for p in code.pieces]
+        visible = [port.net for port in self.ports] + [p for code in module.black_boxes for p in code.pieces]
         numbered = {net.enum for net in visible if isinstance(net, Net)}
         enums = [net.enum for net in self.storage if isinstance(net, Net) and net.enum]
         while True:
@@ -58,7 +58,9 @@ class ModuleSource:
         }
         self.writers = [ProcessWriter(process, scope, self.names, codes) for process in self.processes]
         self.wires: set[Net | Memory] = {t for w in self.writers if w.is_wiring for t in w.process.drives}
-        self.wires |= {t for code in self.module.foreign for t, is_reg in code.drives.items() if not is_reg}
+        self.wires |= {
+            t for code in self.module.black_boxes for t, is_reg in code.drives.items() if not is_reg
+        }
         driven = {target for process in self.processes for target in process.drives}
         self.constant_outputs = [port.net for port in self.ports if port.output and port.net not in driven]
 

@@ -14,7 +14,7 @@ from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op
 from hls.compiler.ir.linear import follows_counters, linear
 from hls.compiler.ir.netlist import EnumType, Net, Shape
-from hls.support.errors import Place
+from hls.support.errors import Location
 
 RELATIONS = {Op.LT: ("<", ">"), Op.LE: ("<=", ">="), Op.EQ: ("==", "=="), Op.NE: ("!=", "!=")}
 LOGIC = {Op.AND: "and", Op.OR: "or", Op.XOR: "!="}
@@ -58,7 +58,7 @@ class OperandWriter:
         self.shapes: dict[Any, Shape] = {}  # of the process's variables
         self.temporaries: dict[str, Shape] = {}
         self.lines: Lines = []
-        self.place: Place | None = None
+        self.location: Location | None = None
         self._stem = "value"
         self._spilled: ChainMap[tuple[Expr, Shape], Atom] = ChainMap()
         self._pool: dict[tuple[str, Shape], list[str]] = {}
@@ -67,12 +67,12 @@ class OperandWriter:
     def assign(self, target: Target, value: Expr) -> None:
         raise NotImplementedError
 
-    def start_statement(self, stem: str, place: Place | None) -> None:
+    def start_statement(self, stem: str, location: Location | None) -> None:
         """A temporary lasts for one statement, and the next may use it again."""
-        self._stem, self.place, self._spilled, self._in_use = stem, place, ChainMap(), {}
+        self._stem, self.location, self._spilled, self._in_use = stem, location, ChainMap(), {}
 
     def write(self, target: Target, code: str) -> None:
-        self.lines.append(Line(f"{target.code} = {code}", self.place))
+        self.lines.append(Line(f"{target.code} = {code}", self.location))
 
     def nested(self, write: Callable[[], None]) -> Lines:
         outer, self.lines = (self.lines, self._spilled), []

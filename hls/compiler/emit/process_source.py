@@ -23,7 +23,7 @@ from hls.compiler.ir.netlist import (
     Shape,
     operands,
 )
-from hls.compiler.passes.share_variables import share_variables
+from hls.compiler.transforms.share_variables import share_variables
 
 
 def initial_value(shape: Shape, value: int = 0) -> str:
@@ -49,7 +49,7 @@ class ProcessWriter(AssignmentWriter):
     def source(self, for_converter: bool) -> list[str]:
         process = self.process
         edges = [self._edge(edge) for edge in (process.clock, process.reset) if edge]
-        origin = f"From {comment_text(process.place.short)}" if process.place else "Wiring"
+        origin = f"From {comment_text(process.location.short)}" if process.location else "Wiring"
         return [
             f"    @always({', '.join(edges)})" if edges else "    @always_comb",
             f"    def {self.name}():",
@@ -107,7 +107,7 @@ class ProcessWriter(AssignmentWriter):
         outer, self.lines = self.lines, []
         for step in block:
             if isinstance(step, Assign):
-                self.start_statement(self.names[step.var], step.place)
+                self.start_statement(self.names[step.var], step.location)
                 self.assign(variable_target(self.names[step.var], self.shapes[step.var]), step.value)
             elif isinstance(step, Drive):
                 self._drive(step)
@@ -123,7 +123,7 @@ class ProcessWriter(AssignmentWriter):
         if not then:
             then, otherwise, condition = otherwise, [], ops.not_(condition)
         if then:
-            self.start_statement("test", step.place)
+            self.start_statement("test", step.location)
             test = self.condition(condition)
             self.lines.append(Branch(test, then, otherwise))
 
@@ -139,7 +139,7 @@ class ProcessWriter(AssignmentWriter):
 
     def _drive(self, step: Drive) -> None:
         name, shape = self.names[step.target], step.target.shape
-        self.start_statement(name, step.place)
+        self.start_statement(name, step.location)
         left = f"{name}[{self.index(step.index)}].next" if step.index else f"{name}.next"
         enum = step.target.enum if isinstance(step.target, Net) else None
         if enum and enum in self.enums:

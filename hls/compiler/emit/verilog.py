@@ -51,8 +51,8 @@ def write_verilog(source: ModuleSource) -> str:
     body = re.sub(r"always @\((?!(?:pos|neg)edge )[^)]*\)", "always @*", convert_processes(source, "verilog"))
     body = re.sub(r"\[(\d+)-1:", lambda match: f"[{int(match[1]) - 1}:", body)
     lines += ["", _without_false_edges(source, body)]
-    for code in source.module.foreign:
-        lines.append(f"// User-defined in {comment_text(code.place.short)}")
+    for code in source.module.black_boxes:
+        lines.append(f"// User-defined in {comment_text(code.location.short)}")
         lines += ["".join(p if isinstance(p, str) else names[p] for p in code.pieces).strip("\n"), ""]
     return "\n".join([*lines, "endmodule", ""])
 

@@ -54,8 +54,8 @@ def write_vhdl(source: ModuleSource) -> str:
     lines += ["", "begin", ""]
     lines += [f"{names[net]} <= {literal(net.init, net.shape)};" for net in source.constant_outputs]
     lines.append(_with_sensitivity(source, convert_processes(source, "vhdl")))
-    for code in source.module.foreign:
-        lines.append(f"-- User-defined in {comment_text(code.place.short)}")
+    for code in source.module.black_boxes:
+        lines.append(f"-- User-defined in {comment_text(code.location.short)}")
         lines += ["".join(p if isinstance(p, str) else names[p] for p in code.pieces).strip("\n"), ""]
     return "\n".join([*lines, "end architecture rtl;", ""])
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from hls.compiler.ir.netlist import Net, Process
-from hls.compiler.passes.dead_code import remove_dead_code
+from hls.compiler.transforms.dead_code import remove_dead_code
 from hls.support.errors import HlsError
 
 
@@ -29,11 +29,11 @@ def settling_order(logic: list[Process], joined: Mapping[Any, Net]) -> list[Proc
             names = [ends[process][1][0].name for process in (*loop, loop[0])]
             raise HlsError(
                 f"'{names[0]}' feeds itself with no register between: {' -> '.join(names)}",
-                next((process.place for process in loop if process.place), None),
+                next((process.location for process in loop if process.location), None),
                 "Put a register in the loop. A stream's valid must not wait for its ready.",
             )
         for process in divisible:
             for target in ends.pop(process)[1]:
                 body = remove_dead_code(process.body, lambda drive, kept=target: drive.target is kept)  # type: ignore[misc]
-                part = Process(process.name, body, process.place)
+                part = Process(process.name, body, process.location)
                 ends[part] = (part.reads, [target])

@@ -34,10 +34,10 @@ class Program:
         coverage: Coverage | None = None,
         traced: Sequence[Net | Memory] = (),
     ) -> None:
-        for code in (code for module in modules for code in module.foreign):
+        for code in (code for module in modules for code in module.black_boxes):
             raise HlsError(
                 "this block has hand-written HDL, which the engine netlist cannot run",
-                code.place,
+                code.location,
                 "The engine myhdl runs its Python, and verilator, icarus and ghdl run its HDL.",
             )
         writer = _ProgramWriter([p for module in modules for p in module.processes], joined or {}, coverage)

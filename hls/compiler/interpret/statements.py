@@ -65,7 +65,7 @@ class StatementWriter:
         writer = ExpressionWriter(operands(step), self.name, self._hold)
         if self.coverage and not isinstance(step, If):
             choices = [node for node in writer.nodes if node.op is Op.MUX]
-            if len(choices) == 1 and (marks := self.coverage.marks_for_choice(step.place)):
+            if len(choices) == 1 and (marks := self.coverage.marks_for_choice(step.location)):
                 writer.marks[choices[0]] = marks
         return writer
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from hls.compiler.ir.expr import Expr, Op, walk
 from hls.lang.numbers import BIT, Range
-from hls.support.errors import Place
+from hls.support.errors import Location
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Counter:
 class Assign:
     var: Var
     value: Expr
-    place: Place | None = None
+    location: Location | None = None
 
 
 @dataclass(eq=False)
@@ -93,7 +93,7 @@ class Drive:
 
     target: Net | Memory
     value: Expr
-    place: Place | None = None
+    location: Location | None = None
     index: Expr | None = None
     offset: Expr | None = None
     width: int = 0
@@ -104,7 +104,7 @@ class If:
     condition: Expr
     then: Block
     otherwise: Block = field(default_factory=list)
-    place: Place | None = None
+    location: Location | None = None
 
 
 @dataclass(eq=False)
@@ -113,7 +113,7 @@ class For:
 
     counter: Counter
     body: Block
-    place: Place | None = None
+    location: Location | None = None
 
 
 @dataclass(eq=False)
@@ -137,7 +137,7 @@ class Process:
 
     name: str
     body: Block
-    place: Place | None = None
+    location: Location | None = None
     clock: Edge | None = None
     reset: Edge | None = None
     on_reset: Block = field(default_factory=list)
@@ -160,12 +160,12 @@ class Process:
 
 
 @dataclass(eq=False)
-class Foreign:
+class BlackBox:
     """HDL that the user wrote, as text and the storage that it names."""
 
     pieces: list[str | Net | Memory]
     drives: dict[Net | Memory, bool]  # true where the Verilog assigns it as a reg
-    place: Place
+    location: Location
     clocks: list[Net] = field(default_factory=list)
     resets: list[Edge] = field(default_factory=list)  # the asynchronous ones
     unmodelled: list[Net | Memory] = field(default_factory=list)  # it drives these, and its Python does not
@@ -182,7 +182,7 @@ class Module:
     name: str
     ports: list[Port]
     processes: list[Process]
-    foreign: list[Foreign] = field(default_factory=list)
+    black_boxes: list[BlackBox] = field(default_factory=list)
     overflows: list[str] = field(default_factory=list)  # assignments that may not fit their targets
     summary: str = ""
 
@@ -191,7 +191,7 @@ class Module:
         """Everything but the ports, in the order in which it is driven."""
         driven = [target for process in self.processes for target in process.drives]
         read = [source for process in self.processes for source in process.reads]
-        named = [piece for code in self.foreign for piece in code.pieces if not isinstance(piece, str)]
+        named = [piece for code in self.black_boxes for piece in code.pieces if not isinstance(piece, str)]
         ports = {port.net for port in self.ports}
         return [item for item in dict.fromkeys([*driven, *read, *named]) if item not in ports]
 

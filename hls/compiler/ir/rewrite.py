@@ -27,15 +27,15 @@ def rewrite(block: Block, replace: Callable[[Expr], Expr], done: dict[Expr, Expr
                 result += rewrite(step.then if condition.detail else step.otherwise, replace, done)
             else:
                 sides = (rewrite(side, replace, done) for side in (step.then, step.otherwise))
-                result.append(If(condition, next(sides), next(sides), step.place))
+                result.append(If(condition, next(sides), next(sides), step.location))
         elif isinstance(step, For):
-            result.append(For(step.counter, rewrite(step.body, replace, done), step.place))
+            result.append(For(step.counter, rewrite(step.body, replace, done), step.location))
         elif isinstance(step, Drive):
             index, offset = (part and substitute(part, replace, done) for part in (step.index, step.offset))
             value = substitute(step.value, replace, done)
             result.append(dataclasses.replace(step, value=value, index=index, offset=offset))
         elif isinstance(step, Assign):
-            result.append(Assign(step.var, substitute(step.value, replace, done), step.place))
+            result.append(Assign(step.var, substitute(step.value, replace, done), step.location))
         else:
             result.append(step)
     return result

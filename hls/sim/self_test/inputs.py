@@ -8,7 +8,7 @@ import numpy as np
 
 from hls.compiler.ir.expr import Op, walk
 from hls.compiler.ir.netlist import Module, operands
-from hls.data.random_beats import random_beats
+from hls.data.stimulus.random_beats import random_beats
 from hls.lang.beats import Beats
 from hls.lang.payload import Payload
 

@@ -10,12 +10,12 @@ import numpy as np
 from hls.compiler.kernel_stage import KernelStage
 from hls.design.design import StreamDesign
 from hls.design.reference import run_model
-from hls.design.traffic import Traffic
+from hls.design.test_plan.traffic import Traffic
 from hls.lang.beats import Beats
-from hls.sim import myhdl_engine
 from hls.sim.compare import compare
+from hls.sim.engines import myhdl_engine
+from hls.sim.engines.netlist_engine import Netlist
 from hls.sim.job import Job, Trace
-from hls.sim.netlist_engine import Netlist
 from hls.sim.self_test.effort import operations_per_cycle
 from hls.sim.self_test.inputs import inputs_for
 from hls.sim.self_test.smallest import described, smallest_failing
@@ -26,8 +26,8 @@ USUAL_NETLIST, MOST_NETLIST = 10_000_000, 300_000_000
 USUAL_MYHDL, MOST_MYHDL = 150_000, 5_000_000
 GROWTH = 8  # from one batch of inputs to the next
 FEW = 16  # inputs, below which the user is told
-BUMPY = Traffic(gaps=64, stalls=96)
-WITH_RESET = dataclasses.replace(BUMPY, reset_at=23)
+BACK_PRESSURE = Traffic(gaps=64, stalls=96)
+WITH_RESET = dataclasses.replace(BACK_PRESSURE, reset_at=23)
 
 Engine = Callable[[Job], Trace]
 
@@ -69,14 +69,16 @@ class KernelTest:
         while size and start < len(self.inputs):
             rows = np.arange(start, min(start + size, len(self.inputs)))
             start += size
-            if not len(rows := rows[self.sieve.suits(self.inputs.take(rows))]):
+            if not len(rows := rows[self.sieve.accepts(self.inputs.take(rows))]):
                 size = min(2 * size, GROWTH)
                 continue
             if not passed:
                 rows, size = rows[:1], 1
                 if self._most_work(rows) > MOST_NETLIST:
                     break
-            self._require_agreement(netlist, "circuit", rows, WITH_RESET if len(rows) > GROWTH else BUMPY)
+            self._require_agreement(
+                netlist, "circuit", rows, WITH_RESET if len(rows) > GROWTH else BACK_PRESSURE
+            )
             passed += rows.tolist()
             work += self.cycles * self.cost
             each = self.cycles * self.cost // len(rows)
@@ -86,8 +88,8 @@ class KernelTest:
 
     def _most_work(self, rows: np.ndarray) -> int:
         probe, beats = copy.copy(self.stage), self.inputs.take(rows)
-        probe.suits(beats)  # it notes how often its loops go round
-        return probe.quiet_cycles(beats) * self.cost
+        probe.accepts(beats)  # it notes how often its loops go round
+        return probe.timeout_cycles(beats) * self.cost
 
     def _run_as_myhdl(self, passed: list[int], work: int) -> int:
         """The netlist has not been through the emitter, and this has."""
@@ -97,7 +99,7 @@ class KernelTest:
         count = min(len(passed), max(USUAL_MYHDL // each, min(GROWTH, MOST_MYHDL // each)))
         if count:
             rows = np.array(passed)[np.linspace(len(passed) - 1, 0, count, dtype=np.int64)[::-1]]
-            self._require_agreement(myhdl_engine.run, "MyHDL that was written", rows, BUMPY)
+            self._require_agreement(myhdl_engine.run, "MyHDL that was written", rows, BACK_PRESSURE)
         return count
 
     def _require_agreement(self, engine: Engine, form: str, rows: np.ndarray, traffic: Traffic) -> None:
@@ -111,7 +113,7 @@ class KernelTest:
             return compare(job, trace)[1]
 
         def fails(beats: Beats) -> bool:
-            return bool(self.sieve.suits(beats).all() and difference(beats))
+            return bool(self.sieve.accepts(beats).all() and difference(beats))
 
         if not (found := difference(beats := self.inputs.take(rows))):
             return
@@ -124,4 +126,4 @@ class KernelTest:
             "Please report it with this kernel. Writing the lines at fault another way may avoid it.",
         ]
         message = f"the {form} for stage '{self.stage.name}' does not do what its Python does"
-        raise RunFailed(message, self.stage.kernel.place, "\n".join(lines))
+        raise RunFailed(message, self.stage.kernel.location, "\n".join(lines))

@@ -7,7 +7,7 @@ import numpy as np
 
 from hls.lang.beats import Beats
 from hls.lang.payload import Payload
-from hls.sim.shrink import Budget, fewest, nearest_zero
+from hls.sim.verify.shrink import Budget, fewest, nearest_zero
 
 SECONDS = 4
 SHOWN_BEATS = 12

@@ -6,7 +6,7 @@ import pytest
 from hls import Beats, Int, Payload, Range, UInt
 from hls.blocks.arith.divider import Divider, divide
 from hls.blocks.arith.division import division_latency
-from tests.harness import BUMPY, run_stages
+from tests.harness import BACK_PRESSURE, run_stages
 
 STYLES = ["pipelined", "serial"]
 
@@ -47,7 +47,7 @@ def test_stated_answers(style):
 )
 def test_every_pair_of_small_operands_in_bumpy_traffic(style, dividend, divisor):
     payload = Payload({"dividend": dividend, "divisor": divisor})
-    run_stages([Divider(style=style)], payload, every_pair(dividend, divisor), traffic=BUMPY)
+    run_stages([Divider(style=style)], payload, every_pair(dividend, divisor), traffic=BACK_PRESSURE)
 
 
 @pytest.mark.parametrize("style", STYLES)

@@ -4,7 +4,7 @@ import pytest
 from hls import Array, Beats, HlsError, Int, Payload
 from hls.blocks.arith.dot import Dot
 from hls.blocks.arith.dot_product import dot_latency
-from tests.harness import BUMPY, run_stages
+from tests.harness import BACK_PRESSURE, run_stages
 
 
 def vectors(lanes, lo, hi):
@@ -16,7 +16,7 @@ def vectors(lanes, lo, hi):
 @pytest.mark.parametrize("lanes", [1, 2, 4, 5, 9, 13, 21])
 def test_any_length_in_bumpy_traffic(lanes):
     stage = Dot(lanes=lanes)
-    output = run_stages([stage], stage.takes(), vectors(lanes, -128, 127), traffic=BUMPY).output
+    output = run_stages([stage], stage.takes(), vectors(lanes, -128, 127), traffic=BACK_PRESSURE).output
     assert output["total"][:2].tolist() == [128 * 128 * lanes, -128 * 127 * lanes]
 
 

@@ -5,7 +5,7 @@ from myhdl import Simulation, StopSimulation, delay
 from hls import Int, UInt
 from hls.blocks.arith.gain import Gain
 from hls.blocks.arith.gains import Gains
-from hls.data.scaling import Scaling
+from hls.data.prepare.scaling import Scaling
 from hls.design.circuit import pin_signals, reset_signal, scratch_signals
 from hls.design.design import StreamDesign
 from hls.lang.registers import RegisterBus
@@ -13,7 +13,7 @@ from hls.lang.signals import signal
 from hls.lang.stream import Stream
 from hls.sim.run import simulate
 from tests.blocks.dsp.signals import recordings
-from tests.harness import BUMPY, chain
+from tests.harness import BACK_PRESSURE, chain
 
 
 def test_it_scales_as_tables_are_scaled_whatever_the_size():
@@ -52,7 +52,7 @@ def test_in_bumpy_traffic_with_saturation(values, bits, engine):
     stage.attach(payload)
     stage.fit(beats.replace(x=beats["x"] // 7))
     design = StreamDesign(name="gain", clock_hz=100e6, stages=[stage], stimulus=beats)
-    result = simulate(design, engine, traffic=BUMPY)
+    result = simulate(design, engine, traffic=BACK_PRESSURE)
     assert result.mismatches == 0, result.difference
     assert result.output["x"].max() == Int[bits].hi
 

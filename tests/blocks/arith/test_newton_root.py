@@ -9,7 +9,7 @@ from hls.blocks.arith.sqrt import Sqrt
 from hls.blocks.dsp.features.stage import Features
 from hls.lang.beats import Beats
 from tests.blocks.dsp.signals import recordings
-from tests.harness import BUMPY, run_stages
+from tests.harness import BACK_PRESSURE, run_stages
 
 
 def round_squares(bits):
@@ -25,7 +25,7 @@ def test_the_model_is_the_floor_of_the_root():
 
 def test_every_small_value_within_the_stated_clocks():
     stage = Sqrt(bits=7, method="newton")
-    run_stages([stage], stage.takes(), Beats.of({"x": np.arange(128)}), "icarus", BUMPY)
+    run_stages([stage], stage.takes(), Beats.of({"x": np.arange(128)}), "icarus", BACK_PRESSURE)
     for bits in range(2, 64):
         for value in round_squares(bits):
             guess, divisions = (1 << (value.bit_length() + 1) // 2) - 1, 1
@@ -36,14 +36,14 @@ def test_every_small_value_within_the_stated_clocks():
 
 def test_wide_values_next_to_squares():
     stage = Sqrt(bits=63, method="newton")
-    run_stages([stage], stage.takes(), Beats.of({"x": round_squares(63)[::-5]}), "ghdl", BUMPY)
+    run_stages([stage], stage.takes(), Beats.of({"x": round_squares(63)[::-5]}), "ghdl", BACK_PRESSURE)
 
 
 def test_lanes_and_a_tag():
-    run_stages([Sqrt(method="newton")], *recordings(UInt[9], 2, [6, 3]), traffic=BUMPY)
+    run_stages([Sqrt(method="newton")], *recordings(UInt[9], 2, [6, 3]), traffic=BACK_PRESSURE)
 
 
 @pytest.mark.parametrize("bits", [None, 8])
 def test_as_the_root_of_rms(bits):
     stage = Features(window="6 ms", step="5 ms", kinds=["mav", "rms", "wl"], root="newton", bits=bits)
-    run_stages([stage], *recordings(UInt[11], 2, [30, 14]), "icarus", BUMPY)
+    run_stages([stage], *recordings(UInt[11], 2, [30, 14]), "icarus", BACK_PRESSURE)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hls import Array, Beats, Payload, Range
-from hls.data.random_beats import random_beats
+from hls.data.stimulus.random_beats import random_beats
 
 
 def recordings(values, channels, lengths, rate=1000, tagged=True, held_out=False):

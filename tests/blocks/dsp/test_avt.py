@@ -7,7 +7,7 @@ from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int, UInt
 from hls.lang.payload import Payload
 from hls.support.errors import HlsError
-from tests.harness import BUMPY, run_stages
+from tests.harness import BACK_PRESSURE, run_stages
 
 
 def recordings(values, lengths, channels=2):
@@ -28,7 +28,7 @@ def model_of(stage, payload, beats):
 @pytest.mark.parametrize(("values", "window", "step"), [(Int[12], 7, 2), (UInt[3], 2, 1), (Int[32], 9, 8)])
 def test_the_circuit_matches_the_model(values, window, step):
     stage = Avt(window=f"{window} ms", step=f"{step} ms")
-    run_stages([stage], *recordings(values, [24, 3, 14]), traffic=BUMPY)
+    run_stages([stage], *recordings(values, [24, 3, 14]), traffic=BACK_PRESSURE)
 
 
 def test_outliers_become_the_weighted_mean():
@@ -51,7 +51,7 @@ def test_a_step_must_be_shorter_than_the_window():
 @pytest.mark.parametrize(("values", "kinds"), [(Int[12], ["var", "des", "rms"]), (UInt[2], ["des"])])
 def test_var_and_des_in_the_circuit(values, kinds):
     stage = Features(window="4 ms", step="2 ms", kinds=kinds, bits=None)
-    run_stages([stage], *recordings(values, [33, 2, 10]), traffic=BUMPY)
+    run_stages([stage], *recordings(values, [33, 2, 10]), traffic=BACK_PRESSURE)
 
 
 def test_var_and_des_follow_their_definitions():

@@ -7,7 +7,7 @@ from hls.lang.beats import Beats
 from hls.lang.payload import Payload
 from hls.support.errors import HlsError
 from tests.blocks.dsp.signals import recordings
-from tests.harness import BUMPY, run_stages
+from tests.harness import BACK_PRESSURE, run_stages
 
 TWO = Payload({"x": Array[Int[8], 2]}, 1000, ("fist", "rest"))
 
@@ -18,7 +18,7 @@ TWO = Payload({"x": Array[Int[8], 2]}, 1000, ("fist", "rest"))
 )
 def test_in_bumpy_traffic(values, channels, at_reset, engine):
     payload, beats = recordings(values, channels, [30, 9])
-    run_stages([Calibrate(time="4 ms", at_reset=at_reset)], payload, beats, engine, BUMPY)
+    run_stages([Calibrate(time="4 ms", at_reset=at_reset)], payload, beats, engine, BACK_PRESSURE)
 
 
 def test_the_measured_mean_is_rounded_and_the_difference_saturates():

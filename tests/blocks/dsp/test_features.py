@@ -10,7 +10,7 @@ from hls.blocks.dsp.rectify import Rectify
 from hls.lang.stage import Context
 from hls.support.errors import HlsError
 from tests.blocks.dsp.signals import recordings
-from tests.harness import BUMPY, chain, run_stages
+from tests.harness import BACK_PRESSURE, chain, run_stages
 
 
 def test_the_sums_are_those_of_the_textbook():
@@ -38,7 +38,7 @@ def test_the_sums_are_those_of_the_textbook():
 )
 def test_in_bumpy_traffic(values, channels, parameters, engine):
     payload, beats = recordings(values, channels, [19, 1, 3, 14], tagged=channels > 1)
-    run_stages([Features(**parameters)], payload, beats, engine, BUMPY)
+    run_stages([Features(**parameters)], payload, beats, engine, BACK_PRESSURE)
 
 
 def test_a_window_full_of_the_extreme_fits():
@@ -50,12 +50,14 @@ def test_a_window_full_of_the_extreme_fits():
 @pytest.mark.parametrize("engine", ["myhdl", "icarus"])
 def test_after_the_rectifier(engine):
     stages = [Rectify(), Features(window="5 ms", step="5 ms")]
-    run_stages(stages, *recordings(Int[8], 2, [16, 11]), engine, BUMPY)
+    run_stages(stages, *recordings(Int[8], 2, [16, 11]), engine, BACK_PRESSURE)
 
 
 def test_the_rectifier_is_exact():
     payload, beats = recordings(Int[4], 2, [30])
-    assert (run_stages([Rectify()], payload, beats, traffic=BUMPY).output["x"] == abs(beats["x"])).all()
+    assert (
+        run_stages([Rectify()], payload, beats, traffic=BACK_PRESSURE).output["x"] == abs(beats["x"])
+    ).all()
     assert beats["x"].min() == -8
 
 

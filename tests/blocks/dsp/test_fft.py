@@ -8,7 +8,7 @@ from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int, UInt
 from hls.lang.payload import Payload
 from hls.support.errors import HlsError
-from tests.harness import BUMPY, run_stages
+from tests.harness import BACK_PRESSURE, run_stages
 
 PAYLOAD = Payload({"x": Array[Int[16], 2], "tag": UInt[3]})
 
@@ -29,7 +29,7 @@ def test_the_circuit_follows_the_model_through_extremes_and_short_frames(size, o
     x = np.concatenate([np.full((16, 2), -32768), random.choice([-32768, 32767, 5], (70, 2))])
     last = np.isin(np.arange(len(x)), [31, 32, 53])
     beats = Beats.of({"x": x, "tag": random.integers(0, 8, len(x))}, last)
-    run_stages([Fft(size=size, order=order)], PAYLOAD, beats, traffic=BUMPY)
+    run_stages([Fft(size=size, order=order)], PAYLOAD, beats, traffic=BACK_PRESSURE)
 
 
 @pytest.mark.parametrize("order", ["natural", "bit_reversed"])

@@ -9,7 +9,7 @@ from hls.blocks.dsp.fir.stage import Fir, convolve
 from hls.blocks.dsp.fir.taps import read_taps
 from hls.support.errors import HlsError
 from tests.blocks.dsp.signals import recordings
-from tests.harness import BUMPY, run_stages
+from tests.harness import BACK_PRESSURE, run_stages
 
 PUBLISHED = {"taps": 320, "band": ["9 Hz", "300 Hz"]}
 ODD, EVEN = [3, -7, 20, 31, 20, -7, 3], [-2, 5, 9, 17, 17, 9, 5, -2]
@@ -47,7 +47,7 @@ def gain(stage, low, high):
 def test_every_layout_in_bumpy_traffic(tmp_path, taps, channels, multipliers, decimate, values, engine):
     stage = from_file(tmp_path, taps, multipliers=multipliers, decimate=decimate)
     payload, beats = recordings(values, channels, [21, 1, 3, 18], tagged=channels > 1)
-    run_stages([stage], payload, beats, engine, BUMPY)
+    run_stages([stage], payload, beats, engine, BACK_PRESSURE)
     assert stage.layout.multipliers == multipliers
 
 
@@ -69,7 +69,7 @@ def test_decimation_keeps_the_last_sample_and_lowers_the_rate(tmp_path):
 def test_trim_drops_the_filters_delay_from_each_recording(tmp_path, decimate, kept):
     stage = from_file(tmp_path, ODD, trim=True, decimate=decimate)
     payload, beats = recordings(Int[8], 2, [7, 2, 5])
-    run_stages([stage], payload, beats, "icarus", BUMPY)
+    run_stages([stage], payload, beats, "icarus", BACK_PRESSURE)
     assert stage.model(beats).origin.tolist() == kept
 
 

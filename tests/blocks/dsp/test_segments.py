@@ -9,12 +9,12 @@ from hls.blocks.dsp.features.stage import Features
 from hls.blocks.dsp.segments.plan import Method
 from hls.blocks.dsp.segments.stage import Segments
 from hls.blocks.dsp.segments.truth import Truth
-from hls.data import stimulus
+from hls.data.stimulus import from_data as stimulus
 from hls.design.load import load_design
 from hls.lang.numbers import Range
 from hls.sim.run import simulate
 from hls.support.errors import HlsError
-from tests.harness import BUMPY, chain, run_stages
+from tests.harness import BACK_PRESSURE, chain, run_stages
 
 CLASSES = ("rest", "a", "b")
 PAYLOAD = Payload({"x": Array[Int[8], 3]}, 100, CLASSES)
@@ -43,7 +43,7 @@ def test_the_circuit_agrees_on_restless_signals_with_breaks(method):
     rng = np.random.default_rng(2)
     x = rng.integers(-128, 128, (700, 3)) >> np.repeat(rng.choice([0, 1, 3, 6, 6, 6], 70), 10)[:, None]
     beats = Beats.of({"x": x}, np.isin(np.arange(700), [200, 201, 333, 480]), held_out=np.zeros(700))
-    result = run_stages([Segments(method=method, **TIMES)], PAYLOAD, beats, traffic=BUMPY)
+    result = run_stages([Segments(method=method, **TIMES)], PAYLOAD, beats, traffic=BACK_PRESSURE)
     assert result.output.last.sum() >= 6
 
 
@@ -137,4 +137,4 @@ def test_the_circuit_of_segment_features_agrees_on_extremes(settings):
     beats = Beats.of({"x": x, "tag": np.arange(70) % 3}, last, held_out=np.zeros(70))
     stage = Features(**{"window": "segment", "frame": 8, "longest": "300 ms", **settings})
     payload = Payload({"x": Array[Int[8], 2], "tag": Range(0, 2)}, 100)
-    assert len(run_stages([stage], payload, beats, traffic=BUMPY).output) == 6
+    assert len(run_stages([stage], payload, beats, traffic=BACK_PRESSURE).output) == 6

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from sklearn.svm import SVC
 
-from hls.blocks.ml.smo.model import train
-from hls.blocks.ml.svm import Svm
+from hls.blocks.ml.svm.smo.model import train
+from hls.blocks.ml.svm.stage import Svm
 from hls.design.load import load_design
 from hls.sim.run import simulate
 from tests.blocks.ml.clusters import clusters, payload_of

@@ -11,7 +11,7 @@ from hls.blocks.ml.outputs.smooth import Smooth
 from hls.blocks.ml.outputs.unsure import Discard, Hold, Vote
 from hls.data.metrics import score
 from hls.support.errors import HlsError
-from tests.harness import BUMPY, chain, run_stages
+from tests.harness import BACK_PRESSURE, chain, run_stages
 
 CLASSES = ("fist", "rest", "point")
 FIST, REST, POINT, NONE = range(4)
@@ -58,14 +58,14 @@ STAGES = {
 @pytest.mark.parametrize("name", STAGES)
 def test_the_circuit_matches_the_model(name):
     payload, beats = noisy_answers()
-    output = run_stages([STAGES[name]()], payload, beats, "icarus", BUMPY).output
+    output = run_stages([STAGES[name]()], payload, beats, "icarus", BACK_PRESSURE).output
     assert (output["predicted"] != beats["predicted"]).any()
     assert (output["tag"] == beats["tag"]).all()
 
 
 def test_they_chain_on_coarse_scores():
     stages = [Smooth(window=3), Markov(), Vote(length=3, always=True), Discard(), RestGate()]
-    result = run_stages(stages, *noisy_answers(Range(0, 3), moving=True), "ghdl", BUMPY)
+    result = run_stages(stages, *noisy_answers(Range(0, 3), moving=True), "ghdl", BACK_PRESSURE)
     assert 0 < result.metrics["kept"] < 1
 
 
@@ -124,7 +124,7 @@ def test_an_elm_rehearses_on_rows_that_it_was_not_fitted_on():
     noise = Beats.of({"x": rng.integers(-128, 128, (60, 8))}, label=np.arange(60) % 3, held_out=[False] * 60)
     elm = Elm(neurons=100, c=1000)
     chain([elm], Payload({"x": Array[Int[8], 8]}, classes=CLASSES), noise)
-    rehearsed, recalled = elm.rehearse(noise), elm.model(noise)
+    rehearsed, recalled = elm.transform(noise), elm.model(noise)
     assert np.mean(rehearsed["predicted"] == noise.label) < 0.6
     assert np.mean(recalled["predicted"] == noise.label) > 0.95
 

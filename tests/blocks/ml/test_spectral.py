@@ -12,14 +12,14 @@ from hls.design.load import load_design
 from hls.lang.fixed import FixedType
 from hls.sim.run import simulate
 from tests.blocks.dsp.signals import recordings
-from tests.harness import BUMPY, run_stages
+from tests.harness import BACK_PRESSURE, run_stages
 
 CLASSES = ("close", "extension", "flexion")
 RATIOS = Payload(dict.fromkeys(["mean_ratio", "variance_ratio"], FixedType(25, 12)), classes=CLASSES)
 
 
 def bumpy(stage, payload, beats):
-    return run_stages([stage], payload, beats, traffic=BUMPY).output
+    return run_stages([stage], payload, beats, traffic=BACK_PRESSURE).output
 
 
 def ratios(pairs, **more):

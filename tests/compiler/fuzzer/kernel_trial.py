@@ -10,17 +10,17 @@ from fractions import Fraction
 import numpy as np
 
 from hls import HlsError
-from hls.backend.hdl import convert_design
-from hls.backend.stream_bench import stream_bench
+from hls.backend.bench.stream import stream_bench
+from hls.backend.rtl.hdl import convert_design
 from hls.compiler.kernel_stage import UserKernel
 from hls.design.design import StreamDesign
 from hls.design.reference import run_models
-from hls.design.traffic import Traffic
+from hls.design.test_plan.traffic import Traffic
 from hls.lang.beats import Beats
 from hls.lang.fixed import FixedValue
 from hls.lang.packing import unpack
 from hls.lang.stage import Context
-from hls.sim.hdl_simulators import SIMULATORS, bench_folder, verdict
+from hls.sim.engines.hdl_simulators import SIMULATORS, bench_folder, verdict
 from hls.sim.job import Job
 from hls.sim.run import run_engine
 from tests.compiler.fuzzer.grammar import Grammar

@@ -6,11 +6,11 @@ import re
 import textwrap
 
 from hls import HlsError
-from hls.backend.hdl import convert_design
+from hls.backend.rtl.hdl import convert_design
 from hls.compiler.interpret.program import Program
 from hls.design.circuit import scratch_signals
 from hls.design.design import BlockDesign
-from hls.sim.verify import verify
+from hls.sim.verify.run import verify
 from tests.compiler.fuzzer.grammar import Grammar
 from tests.compiler.fuzzer.trial import Failed, check_refusal, imported, limited, shown
 

@@ -64,7 +64,7 @@ def imported(source):
 def check_refusal(error: HlsError, file):
     if isinstance(error.__cause__, MemoryError):
         raise Failed("hang", "it fills the memory")
-    if not (error.place and error.place.file == file and error.place.line):
+    if not (error.location and error.location.file == file and error.location.line):
         raise Failed("no line", str(error))
 
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from myhdl import block
 
+from hls.blocks.common.tags import tagged_beats, tagged_payload
 from hls.blocks.dsp.avt.arithmetic import Weighting
 from hls.blocks.dsp.avt.circuit import TURN_CYCLES, avt
 from hls.blocks.dsp.recordings import positions, sample_rate, whole_samples
-from hls.blocks.tags import tagged_beats, tagged_payload
 from hls.lang.beats import Beats
 from hls.lang.payload import Payload
 from hls.lang.stage import Stage
@@ -40,8 +40,8 @@ class Avt(Stage):
     def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
         return avt(clk, rst, inp, out, self.weighting)
 
-    def quiet_cycles(self, beats: Beats) -> int:
-        return super().quiet_cycles(beats) + TURN_CYCLES * self.source["x"].count
+    def timeout_cycles(self, beats: Beats) -> int:
+        return super().timeout_cycles(beats) + TURN_CYCLES * self.source["x"].count
 
     def busy_cycles(self, beats: Beats) -> int:
         return len(beats) * TURN_CYCLES * self.source["x"].count

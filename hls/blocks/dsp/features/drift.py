@@ -10,7 +10,7 @@ from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.arith.division import division_latency, serial_divider
 from hls.blocks.arith.table_root import ROOT_LATENCY, root_range, table_root, table_roots
-from hls.blocks.tags import tag_of
+from hls.blocks.common.tags import tag_of
 from hls.lang.numbers import Range, UInt
 from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream

@@ -10,6 +10,7 @@ from hls.blocks.arith.division import division_latency
 from hls.blocks.arith.gains import Gains, scaler
 from hls.blocks.arith.lane_by_lane import Turn, lane_by_lane
 from hls.blocks.arith.newton_root import exact_roots, newton_cycles
+from hls.blocks.common.tags import tagged_beats, tagged_payload
 from hls.blocks.dsp.features.segment_readout import (
     FRACTION,
     SEGMENT_KINDS,
@@ -21,7 +22,6 @@ from hls.blocks.dsp.features.segment_sums import Sizes, Sums, segment_sums
 from hls.blocks.dsp.features.stage import Features
 from hls.blocks.dsp.fft.plan import Plan, transform
 from hls.blocks.dsp.recordings import MODEL_BITS, positions, sample_rate, whole_samples
-from hls.blocks.tags import tagged_beats, tagged_payload
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int, Range
 from hls.lang.payload import Payload

@@ -8,7 +8,7 @@ from myhdl import Signal, always, always_seq, block, enum
 from hls.blocks.arith.division import serial_divider
 from hls.blocks.arith.lane_by_lane import Turn
 from hls.blocks.arith.newton_root import exact_root_range, newton_root
-from hls.blocks.delay import delay
+from hls.blocks.common.delay import delay
 from hls.blocks.dsp.features.segment_sums import Sizes, Sums
 from hls.lang.numbers import Range
 from hls.lang.signals import signal, signals

@@ -5,9 +5,9 @@ from typing import Any
 
 from myhdl import always, always_comb, always_seq, block
 
+from hls.blocks.common.tags import tag_of
 from hls.blocks.dsp.fft.circuit import fft
 from hls.blocks.dsp.fft.plan import Plan
-from hls.blocks.tags import tag_of
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import Payload
 from hls.lang.signals import Ram, signal, signals

@@ -12,12 +12,12 @@ from hls.blocks.arith.gains import DEVIATIONS, Deviations, Gains, HostGains, sca
 from hls.blocks.arith.lane_by_lane import Turn, lane_by_lane
 from hls.blocks.arith.newton_root import exact_roots, newton_cycles
 from hls.blocks.arith.table_root import table_roots
+from hls.blocks.common.tags import tagged_beats, tagged_payload
 from hls.blocks.dsp.features.drift import drift, drift_cycles, drift_sums, squared_lengths
 from hls.blocks.dsp.features.kinds import DRIFT, KINDS, MAGNITUDE, Term
 from hls.blocks.dsp.features.readout import READOUT_LATENCY, readout
 from hls.blocks.dsp.features.windows import sliding_sums
 from hls.blocks.dsp.recordings import MODEL_BITS, positions, sample_rate, whole_samples
-from hls.blocks.tags import tagged_beats, tagged_payload
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int, UInt
 from hls.lang.payload import Payload
@@ -155,8 +155,8 @@ class Features(HostGains, Stage):
         drifting = drift_cycles(self.source["x"].count) if self._drifts else 0
         return self.output["x"].count * turn + roots * self._root_cycles + drifting
 
-    def quiet_cycles(self, beats: Beats) -> int:
-        return super().quiet_cycles(beats) + self._window_cycles
+    def timeout_cycles(self, beats: Beats) -> int:
+        return super().timeout_cycles(beats) + self._window_cycles
 
     def busy_cycles(self, beats: Beats) -> int:
         return len(beats) * max(2 * self.source["x"].count, self._window_cycles // self._step)

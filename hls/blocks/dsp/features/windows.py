@@ -5,10 +5,10 @@ from typing import Any
 
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.delay import delay
+from hls.blocks.common.delay import delay
+from hls.blocks.common.tags import tag_of
+from hls.blocks.common.words import range_of
 from hls.blocks.dsp.features.kinds import Term
-from hls.blocks.tags import tag_of
-from hls.blocks.words import range_of
 from hls.lang.numbers import Range
 from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream

@@ -4,10 +4,10 @@ from typing import Any
 
 from myhdl import Signal, always, always_comb, always_seq, block
 
-from hls.blocks.delay import delay
+from hls.blocks.common.delay import delay
+from hls.blocks.common.riders import Riders
 from hls.blocks.dsp.fft.plan import Plan
 from hls.blocks.dsp.fft.rank import Path, butterflies, clocks_in, path_after
-from hls.blocks.dsp.riders import Riders
 from hls.lang.numbers import Range
 from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream

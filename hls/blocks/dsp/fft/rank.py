@@ -10,9 +10,9 @@ from typing import Any
 
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.delay import delay
+from hls.blocks.common.delay import delay
+from hls.blocks.common.words import range_of
 from hls.blocks.dsp.fft.plan import Rank
-from hls.blocks.words import range_of
 from hls.lang.numbers import Range
 from hls.lang.signals import Ram, signal, signals
 

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from annotated_types import Interval
 
+from hls.blocks.common.riders import Riders
 from hls.blocks.dsp.fft.circuit import fft, first_bin_after
 from hls.blocks.dsp.fft.plan import Plan, transform
 from hls.blocks.dsp.recordings import MODEL_BITS, positions
-from hls.blocks.dsp.riders import Riders
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import Payload
@@ -44,11 +44,11 @@ class Fft(Stage):
         return source.carrying(re=parts, im=parts, bin=Range.below(self.size), **Riders(source).types)
 
     def model(self, beats: Beats) -> Beats:
-        places = positions(beats) % self.size
-        ends = np.flatnonzero(beats.last | (places == self.size - 1))
+        locations = positions(beats) % self.size
+        ends = np.flatnonzero(beats.last | (locations == self.size - 1))
         whole = np.arange(ends[-1] + 1 if len(ends) else 0)
         frames = np.zeros((len(ends), self.size, beats["x"].shape[1]), dtype=np.int64)
-        frames[np.searchsorted(ends, whole), places[whole]] = beats["x"][whole]
+        frames[np.searchsorted(ends, whole), locations[whole]] = beats["x"][whole]
         re, im = (part.reshape(-1, frames.shape[2]) for part in transform(frames, self.plan))
         out, bins = beats.take(np.repeat(ends, self.size)), np.tile(self.plan.bins, len(ends))
         out = out.carrying(re=re, im=im, bin=bins, **Riders(self.source).of(out))
@@ -57,8 +57,8 @@ class Fft(Stage):
     def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
         return fft(clk, rst, inp, out, self.plan)
 
-    def quiet_cycles(self, beats: Beats) -> int:
-        return super().quiet_cycles(beats) + 2 * self.size
+    def timeout_cycles(self, beats: Beats) -> int:
+        return super().timeout_cycles(beats) + 2 * self.size
 
     def busy_cycles(self, beats: Beats) -> int:
         return (len(beats) + 2 * self.size) * len(self.plan.ranks)

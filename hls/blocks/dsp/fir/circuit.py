@@ -7,12 +7,12 @@ from typing import Any
 
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.delay import delay
+from hls.blocks.common.delay import delay
+from hls.blocks.common.ram_port import WritePort
+from hls.blocks.common.tags import tag_of
+from hls.blocks.common.words import range_of
 from hls.blocks.dsp.fir.layout import Layout
 from hls.blocks.dsp.fir.section import SECTION_LATENCY, Cursor, delay_lines, follow, section
-from hls.blocks.ram_port import WritePort
-from hls.blocks.tags import tag_of
-from hls.blocks.words import range_of
 from hls.lang.numbers import Range
 from hls.lang.signals import signal, signals
 from hls.lang.stream import Stream

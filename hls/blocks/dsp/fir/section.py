@@ -8,10 +8,10 @@ from typing import Any
 
 from myhdl import always, block
 
-from hls.blocks.delay import delay
+from hls.blocks.common.delay import delay
+from hls.blocks.common.ram_port import WritePort, ram_writer
+from hls.blocks.common.words import range_of, word_of
 from hls.blocks.dsp.fir.layout import Layout
-from hls.blocks.ram_port import WritePort, ram_writer
-from hls.blocks.words import range_of, word_of
 from hls.lang.numbers import Range
 from hls.lang.signals import Ram, signal, signals
 

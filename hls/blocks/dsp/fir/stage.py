@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from annotated_types import Interval
 
+from hls.blocks.common.tags import tagged_beats, tagged_payload
 from hls.blocks.dsp.fir.circuit import fir_filter
 from hls.blocks.dsp.fir.layout import Layout
 from hls.blocks.dsp.fir.request import MOST_TAP_BITS, Request, check_band, designed_taps, missed
 from hls.blocks.dsp.fir.taps import MOST_TAPS, Taps, read_taps, response
 from hls.blocks.dsp.recordings import MODEL_BITS, positions, sample_rate
-from hls.blocks.tags import tagged_beats, tagged_payload
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int
 from hls.lang.payload import Payload
@@ -143,8 +143,8 @@ class Fir(Stage):
     def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
         return fir_filter(clk, rst, inp, out, self.layout, self._step, self._trimmed, self._shift)
 
-    def quiet_cycles(self, beats: Beats) -> int:
-        return super().quiet_cycles(beats) + self.layout.cycles
+    def timeout_cycles(self, beats: Beats) -> int:
+        return super().timeout_cycles(beats) + self.layout.cycles
 
     def busy_cycles(self, beats: Beats) -> int:
         return len(beats) * (self.layout.groups + self.layout.cycles // self._step)

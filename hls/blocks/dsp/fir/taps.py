@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from hls.lang.numbers import Int
-from hls.support.errors import HlsError, Place
+from hls.support.errors import HlsError, Location
 from hls.support.text import read_text
 
 MOST_TAPS = 4096
@@ -61,14 +61,16 @@ def read_taps(path: Path, bits: int) -> Taps:
     """Fractions are rounded. Integers stay, over the power of two that is nearest to their peak gain."""
     values = _read_numbers(path)
     if not 1 <= len(values) <= MOST_TAPS:
-        raise HlsError(f"the file has {len(values):,} taps, not 1 to {MOST_TAPS:,}", Place(str(path)))
+        raise HlsError(f"the file has {len(values):,} taps, not 1 to {MOST_TAPS:,}", Location(str(path)))
     if not values.any():
-        raise HlsError("every tap is zero", Place(str(path)))
+        raise HlsError("every tap is zero", Location(str(path)))
     if (values != np.rint(values)).any():
         return Taps.rounded(values, bits)
     integers = tuple(int(value) for value in values)
     if outside := [tap for tap in integers if tap not in Int[bits]]:
-        raise HlsError(f"the tap {outside[0]} does not fit {bits} bits", Place(str(path)), "Raise tap_bits.")
+        raise HlsError(
+            f"the tap {outside[0]} does not fit {bits} bits", Location(str(path)), "Raise tap_bits."
+        )
     return Taps(integers, round(math.log2(response(values)[1].max())))
 
 
@@ -85,7 +87,7 @@ def _read_numbers(path: Path) -> np.ndarray:
     cells = [(n, cell) for n, word in words for cell in word.split(",") if cell]
     for n, cell in cells:
         if not _NUMBER.fullmatch(cell) or not math.isfinite(float(cell)):
-            raise HlsError(f"the tap {cell!r:.40} is not a number", Place(str(path), n))
+            raise HlsError(f"the tap {cell!r:.40} is not a number", Location(str(path), n))
     return np.array([float(cell) for _, cell in cells])
 
 

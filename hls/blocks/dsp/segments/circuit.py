@@ -4,9 +4,9 @@ from typing import Any
 
 from myhdl import always, always_comb, always_seq, block
 
+from hls.blocks.common.words import range_of
 from hls.blocks.dsp.segments.plan import Plan
 from hls.blocks.dsp.segments.votes import Step, channel_votes
-from hls.blocks.words import range_of
 from hls.lang.numbers import Range
 from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream

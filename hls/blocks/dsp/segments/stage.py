@@ -127,7 +127,7 @@ class Segments(Stage):
         truth = Truth.of(spans, beats, self.source.classes)
         return cut_out(beats, spans, truth.label, truth.held_out)
 
-    def rehearse(self, training: Beats) -> Beats:
+    def transform(self, training: Beats) -> Beats:
         if not self.variants:
             return self.model(training)
         spans = self.spans(training)
@@ -176,8 +176,8 @@ class Segments(Stage):
         caption = "The mean of the channels' envelopes, with the segments below and the movements above."
         return [Plot("Segments", "time (s)", "share of the training peak", curves, shaded, caption=caption)]
 
-    def quiet_cycles(self, beats: Beats) -> int:
-        return super().quiet_cycles(beats) + 4 * self.plan.channels
+    def timeout_cycles(self, beats: Beats) -> int:
+        return super().timeout_cycles(beats) + 4 * self.plan.channels
 
     def busy_cycles(self, beats: Beats) -> int:
         return len(beats) * (2 + 4 * self.plan.channels // self.plan.step)

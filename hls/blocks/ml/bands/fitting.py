@@ -17,11 +17,11 @@ def _limit(lower: np.ndarray, upper: np.ndarray) -> float:
     """Where the two classes lose the least share. Blurring each value centres the limit in a gap."""
     spread = np.sqrt((lower.var() + upper.var()) / 2)
     width = max(spread * (len(lower) + len(upper)) ** -0.2, 1e-6)  # Scott's rule
-    places = np.linspace(np.median(lower), np.median(upper), CANDIDATES)
+    locations = np.linspace(np.median(lower), np.median(upper), CANDIDATES)
     lost = np.logaddexp(
-        _log_share(places[:, None] - lower, width), _log_share(upper - places[:, None], width)
+        _log_share(locations[:, None] - lower, width), _log_share(upper - locations[:, None], width)
     )
-    return float(places[np.argmin(lost)])
+    return float(locations[np.argmin(lost)])
 
 
 def _log_share(margins: np.ndarray, width: float) -> np.ndarray:

@@ -6,8 +6,8 @@ import numpy as np
 from annotated_types import Interval
 from myhdl import always, block
 
-from hls.blocks.delay import pipeline_handshake
-from hls.blocks.dsp.riders import Riders
+from hls.blocks.common.delay import pipeline_handshake
+from hls.blocks.common.riders import Riders
 from hls.blocks.ml.bands.fitting import limits_between, overhang
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Range

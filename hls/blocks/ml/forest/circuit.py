@@ -4,11 +4,11 @@ from typing import Any
 
 from myhdl import always, always_comb, always_seq, block
 
+from hls.blocks.common.tags import tag_of
 from hls.blocks.ml.forest.count import Verdict, count_votes
 from hls.blocks.ml.forest.layout import Layout
 from hls.blocks.ml.forest.registers import Host, forest_registers
 from hls.blocks.ml.forest.walker import Vectors, Walk, comparator, walk_sequence
-from hls.blocks.tags import tag_of
 from hls.lang.registers import RegisterBus
 from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream

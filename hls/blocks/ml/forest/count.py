@@ -4,10 +4,10 @@ from typing import Any
 
 from myhdl import always, always_seq, block
 
-from hls.blocks.delay import delay
+from hls.blocks.common.delay import delay
+from hls.blocks.common.words import range_of
 from hls.blocks.ml.forest.layout import Layout
 from hls.blocks.ml.forest.walker import Walk
-from hls.blocks.words import range_of
 from hls.lang.numbers import Range
 from hls.lang.signals import signal, signals
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from hls.blocks.ml.forest import registers as reg
 from hls.blocks.ml.forest.layout import Layout
 from hls.blocks.ml.forest.trees import Trees
-from hls.blocks.ml.svm_host import Port
+from hls.blocks.ml.svm.host import Port
 from hls.lang.numbers import Range
 from hls.support.errors import HlsError
 
-PATIENCE = 100_000  # reads of a register
+TIMEOUT = 100_000  # reads of a register
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class ForestHost:
         raise HlsError("results come faster than they can be read", hint="Hold the stream with `loading`.")
 
     def _wait_out(self, flag: int) -> int:
-        for _ in range(PATIENCE):
+        for _ in range(TIMEOUT):
             if not (status := self._read(reg.STATUS)) & flag:
                 return status
         raise HlsError("the circuit does not answer", hint="Is the register `loading` still 1?")

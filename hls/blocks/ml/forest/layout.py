@@ -10,8 +10,8 @@ So a word of zero is a leaf that gives no vote.
 
 from dataclasses import dataclass
 
+from hls.blocks.common.words import packed
 from hls.blocks.ml.forest.trees import LEAF, Tree, Trees
-from hls.blocks.words import packed
 from hls.lang.numbers import BIT, Range, UInt
 from hls.support.errors import HlsError
 

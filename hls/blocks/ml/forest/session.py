@@ -4,10 +4,10 @@ import dataclasses
 
 import numpy as np
 
+from hls.blocks.common.words import packed
 from hls.blocks.ml.forest import registers
 from hls.blocks.ml.forest.layout import Layout
 from hls.blocks.ml.forest.trees import Trees
-from hls.blocks.words import packed
 from hls.lang.beats import Beats
 from hls.lang.numbers import UInt
 from hls.lang.registers import Access

@@ -172,8 +172,8 @@ class Forest(Stage):
         """A little more than a vector takes."""
         return self._rounds * (2 * self.depth + 2 + self.layout.classes) + 10
 
-    def quiet_cycles(self, beats: Beats) -> int:
-        return super().quiet_cycles(beats) + self._vector_cycles
+    def timeout_cycles(self, beats: Beats) -> int:
+        return super().timeout_cycles(beats) + self._vector_cycles
 
     def busy_cycles(self, beats: Beats) -> int:
         return len(beats) * self._vector_cycles

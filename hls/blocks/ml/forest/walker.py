@@ -4,8 +4,8 @@ from typing import Any
 
 from myhdl import always, always_seq, block
 
+from hls.blocks.common.ram_port import WritePort, ram_writer
 from hls.blocks.ml.forest.layout import Layout
-from hls.blocks.ram_port import WritePort, ram_writer
 from hls.lang.numbers import Range
 from hls.lang.signals import Ram, signal, signals
 

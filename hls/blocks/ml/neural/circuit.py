@@ -5,10 +5,10 @@ from typing import Any
 
 from myhdl import always, always_comb, always_seq, block
 
+from hls.blocks.common.tags import tag_of
+from hls.blocks.common.words import range_of
 from hls.blocks.ml.neural.dense import Dense
 from hls.blocks.ml.neural.dense_circuit import Serial, dense
-from hls.blocks.tags import tag_of
-from hls.blocks.words import range_of
 from hls.lang.numbers import Range
 from hls.lang.signals import signal, signals
 from hls.lang.stream import Stream

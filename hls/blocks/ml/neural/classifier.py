@@ -91,8 +91,8 @@ class _NeuralClassifier(Stage):
             for layer in self.layers
         )
 
-    def quiet_cycles(self, beats: Beats) -> int:
-        return super().quiet_cycles(beats) + self._vector_cycles
+    def timeout_cycles(self, beats: Beats) -> int:
+        return super().timeout_cycles(beats) + self._vector_cycles
 
     def busy_cycles(self, beats: Beats) -> int:
         return len(beats) * self._vector_cycles

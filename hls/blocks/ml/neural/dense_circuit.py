@@ -9,10 +9,10 @@ from typing import Any
 from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.arith.dot_product import dot_range
-from hls.blocks.delay import delay
+from hls.blocks.common.delay import delay
+from hls.blocks.common.words import range_of
 from hls.blocks.ml.neural.dense import Dense
 from hls.blocks.ml.neural.weights import DRAW, Fetch, drawn_weights, stored_weights
-from hls.blocks.words import range_of
 from hls.lang.numbers import Range
 from hls.lang.signals import Ram, signal, signals
 

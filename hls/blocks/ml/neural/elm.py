@@ -69,7 +69,7 @@ class Elm(_NeuralClassifier):
             quantise(final, hidden.result, hidden.unit, finest_step(final, self.weight_bits), SCORE_REACH),
         ]
 
-    def rehearse(self, training: Beats) -> Beats:
+    def transform(self, training: Beats) -> Beats:
         """Each half of every class is answered by a machine fitted on the other half.
 
         On rows that it was fitted on, an ELM is surer than it will be of a new repetition.

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from myhdl import always, always_seq, block
 
+from hls.blocks.common.words import packed, word_of
 from hls.blocks.ml.neural.dense import Dense
-from hls.blocks.ml.smo.xorshift import STATE_BITS, STATE_MASK, next_random
-from hls.blocks.words import packed, word_of
+from hls.blocks.ml.svm.smo.xorshift import STATE_BITS, STATE_MASK, next_random
 from hls.lang.numbers import Int, Range, UInt
 from hls.lang.signals import Ram, signal, signals
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from hls.blocks.dsp.riders import Riders
+from hls.blocks.common.riders import Riders
 from hls.compiler.kernel_stage import KernelStage
 from hls.lang.beats import NO_LABEL, Beats
 from hls.lang.kernel import Kernel

@@ -6,10 +6,10 @@ import numpy as np
 from annotated_types import Interval
 from myhdl import always, always_comb, always_seq, block
 
+from hls.blocks.common.riders import Riders
 from hls.blocks.dsp.avt.arithmetic import Weighting
 from hls.blocks.dsp.avt.circuit import TURN_CYCLES, avt
 from hls.blocks.dsp.recordings import positions
-from hls.blocks.dsp.riders import Riders
 from hls.blocks.ml.outputs.answers import check_answers
 from hls.lang.beats import Beats
 from hls.lang.numbers import Range

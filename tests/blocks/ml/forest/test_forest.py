@@ -8,12 +8,12 @@ from sklearn.tree import DecisionTreeClassifier
 
 from hls import Array, Beats, HlsError, Int, Payload, UInt, save_forest
 from hls.blocks.ml.forest.stage import Forest
-from hls.data.scaling import Scaling
-from hls.data.table import built_in_table, read_table
+from hls.data.prepare.scaling import Scaling
+from hls.data.readers.table import built_in_table, read_table
 from hls.design.load import load_design
 from hls.sim.run import simulate
 from tests.blocks.ml.clusters import clusters, payload_of
-from tests.harness import BUMPY, chain, run_stages
+from tests.harness import BACK_PRESSURE, chain, run_stages
 
 
 def assert_every_tree_agrees(stage, training, x):
@@ -53,7 +53,7 @@ def test_recorded_emg_comes_near_floating_point(subject, reference, shared):
 )
 def test_the_circuit_survives_gaps_stalls_and_a_reset(parameters):
     beats = clusters([4] * 4, 3, queries=6, spread=90)
-    result = run_stages([Forest(**parameters)], payload_of(4, 3), beats, traffic=BUMPY)
+    result = run_stages([Forest(**parameters)], payload_of(4, 3), beats, traffic=BACK_PRESSURE)
     assert result.output["tag"].tolist() == beats["tag"].tolist()
 
 

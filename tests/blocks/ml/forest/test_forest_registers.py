@@ -9,10 +9,10 @@ from hls.blocks.ml.forest import registers as reg
 from hls.blocks.ml.forest.fitted import integer_trees
 from hls.blocks.ml.forest.host import ForestHost, Result
 from hls.blocks.ml.forest.trees import Trees
-from hls.data.scaling import Scaling
-from hls.data.table import built_in_table
+from hls.data.prepare.scaling import Scaling
+from hls.data.readers.table import built_in_table
 from hls.design.load import load_design
-from tests.board.rig import powered_up
+from tests.backend.board.rig import powered_up
 
 pytestmark = pytest.mark.needs("verilator")
 IRIS = built_in_table("iris")

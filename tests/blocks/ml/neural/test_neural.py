@@ -11,7 +11,7 @@ from hls.blocks.ml.neural.weights import draws
 from hls.design.load import load_design
 from hls.sim.run import simulate
 from tests.blocks.ml.clusters import clusters, payload_of
-from tests.harness import BUMPY, chain, run_stages
+from tests.harness import BACK_PRESSURE, chain, run_stages
 
 
 def with_rest(payload):
@@ -42,7 +42,7 @@ def with_corners(beats, lo=-128, hi=127):
 )
 def test_the_circuit_follows_the_model(kind, features, settings):
     beats = with_corners(clusters([4, 4, 4], features, 6))
-    result = run_stages([kind(**settings)], with_rest(payload_of(3, features)), beats, traffic=BUMPY)
+    result = run_stages([kind(**settings)], with_rest(payload_of(3, features)), beats, traffic=BACK_PRESSURE)
     assert result.output["tag"].tolist() == beats["tag"].tolist()
 
 

@@ -1,0 +1,1 @@
+"""The self-checking test benches, and their vectors."""

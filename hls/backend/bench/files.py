@@ -1,0 +1,55 @@
+"""The self-checking test benches of `tb/`, which need no Python."""
+
+from collections.abc import Callable
+
+from hls.backend.bench.stream import stream_bench
+from hls.backend.bench.vectors import Recording, random_steps, record
+from hls.backend.rendering import render
+from hls.backend.rtl.hdl import SUFFIXES, Hdl
+from hls.design.design import BlockDesign, Design, StreamDesign
+from hls.design.reference import run_models
+from hls.design.test_plan.demanding import demanding_stimulus, demanding_traffic, in_packets
+from hls.design.test_plan.excerpt import excerpt
+from hls.design.test_plan.register_checks import declares_values, stages_with_registers
+from hls.design.test_plan.steps import Observed
+from hls.design.test_plan.traffic import Traffic
+from hls.lang.beats import Beats
+
+Observer = Callable[[StreamDesign, list[Beats], Traffic], Observed | None]
+
+BENCH_COUNT = 400
+BENCH_CYCLES = 200
+
+
+def bench_files(design: Design, hdl: Hdl, observe: Observer | None = None) -> dict[str, str]:
+    """`observe` runs the test in Python. It is called only if a stage declares no value for its registers."""
+    if hdl.language == "myhdl":
+        return {}
+    if isinstance(design, StreamDesign):
+        expected, traffic, observed = run_models(design, bench_stimulus(design)), demanding_traffic(), None
+        if observe and not all(map(declares_values, stages_with_registers(design))):
+            observed = observe(design, expected, traffic)
+        return stream_bench(hdl, expected, traffic, observed=observed)
+    assert isinstance(design, BlockDesign)
+    return vector_bench(hdl, record(design, hdl, random_steps(design, hdl, BENCH_CYCLES, seed=1)))
+
+
+def bench_stimulus(design: StreamDesign) -> Beats:
+    """A stage that names its own input gets the design's, which is corners and noise unless it has data."""
+    if design.stages[0].takes() is None:
+        return demanding_stimulus(design, BENCH_COUNT)
+    return in_packets(design, excerpt(design))
+
+
+def vector_bench(hdl: Hdl, recording: Recording) -> dict[str, str]:
+    bench, suffix = f"tb_{hdl.top}", SUFFIXES[hdl.language]
+    inputs, outputs = ([port for port in hdl.ports if port.output == side] for side in (False, True))
+    widest = max((port.bits for port in hdl.ports), default=1)
+    text = render(
+        f"vector_bench{suffix}", top=hdl.top, bench=bench, inputs=inputs, outputs=outputs, widest=widest
+    )
+    lines = [
+        " ".join(f"{row[port.python_name] % (1 << port.bits):0{port.bits}b}" for port in inputs + outputs)
+        for row in recording.rows
+    ]
+    return {bench + suffix: text, f"{bench}_vectors.txt": "\n".join([str(len(lines)), *lines, ""])}

@@ -1,0 +1,1 @@
+"""What stands between a board's pins and a design: the clock, the reset and the shell."""

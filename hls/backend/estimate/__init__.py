@@ -1,0 +1,1 @@
+"""Resources and logic delay from Yosys: its flows, their netlists, and the counting and timing of those."""

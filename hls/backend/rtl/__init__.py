@@ -1,0 +1,1 @@
+"""A design as HDL modules, and the top that joins them."""

@@ -1,0 +1,1 @@
+"""What the circuits of many stages are built from."""

@@ -1,0 +1,1 @@
+"""The stages `svm` and `voting`: one-against-one linear support vector machines."""

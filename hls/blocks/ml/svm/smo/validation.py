@@ -1,0 +1,68 @@
+"""Counts each SVM's hits on the held-back examples beside training, and keeps the best so far."""
+
+from typing import Any
+
+from myhdl import always, always_seq, block
+
+from hls.blocks.arith.dot_product import dot_latency
+from hls.blocks.common.delay import delay
+from hls.blocks.common.words import Packed
+from hls.blocks.ml.svm.pairs import FEATURE
+from hls.blocks.ml.svm.smo.examples import FETCH_LATENCY, ShelfPort, shelf_reader
+from hls.blocks.ml.svm.smo.sizes import Sizes
+from hls.blocks.ml.svm.smo.turn import Trial, delay_trial
+from hls.blocks.ml.svm.store import Store, decider, svm_reader
+from hls.lang.numbers import Range
+from hls.lang.signals import Ram, signal
+
+
+@block
+def validator(
+    clk: Any, rst: Any, busy: Any, trial: Trial, port: ShelfPort, store: Store, best_hits: Ram, sizes: Sizes
+) -> Any:
+    """A candidate with as many hits as the best one takes its place, by a flip of the pair's bank."""
+    last_pair, shelf = sizes.pairs_each - 1, port.shelf
+    to_decision = FETCH_LATENCY + dot_latency(sizes.features) + 1
+    x, word = Packed(FEATURE, sizes.features), signal(store.ram.values)
+    present, late_present, for_first = signal(), signal(), signal()
+    decided, counted = Trial(sizes), Trial(sizes)
+    running_hits = Ram(best_hits.values, sizes.pairs_each)
+    hit, so_far, hits, best = signal(), *(signal(best_hits.values) for _ in range(3))
+    bank, summing, summed_pair = signal(), signal(), signal(Range.below(sizes.pairs_each))
+
+    @always(clk.posedge)
+    def count() -> None:
+        if busy:
+            present.next = trial.row < shelf.counts[trial.label]
+            hit.next = late_present and for_first == decided.of_first
+            so_far.next = 0 if decided.begins_pass else running_hits[decided.pair]
+            summed_pair.next = decided.pair
+            if summing:
+                hits.next = so_far + hit
+            best.next = best_hits[summed_pair]
+            bank.next = store.best_banks[summed_pair]
+
+    @always(clk.posedge)
+    def keep_best() -> None:
+        if counted.valid:
+            running_hits[counted.pair].next = hits
+            if counted.ends_pass and (counted.unrivalled or hits >= best):
+                best_hits[counted.pair].next = hits
+                store.best_banks[counted.pair].next = not bank
+
+    @always_seq(clk.posedge, reset=rst)
+    def announce() -> None:
+        summing.next = decided.valid
+        store.published.next = counted.valid and counted.ends_pass and counted.pair == last_pair
+
+    return (
+        shelf_reader(clk, busy, port, trial.label, trial.row, x),
+        svm_reader(clk, busy, store, trial.pair, word, candidate=True),
+        decider(clk, busy, word, x, for_first, store.layout),
+        delay(clk, present, late_present, to_decision - 1, busy),
+        delay_trial(clk, rst, busy, trial, decided, to_decision),
+        count,
+        delay_trial(clk, rst, busy, decided, counted, 2),
+        keep_best,
+        announce,
+    )

@@ -1,0 +1,87 @@
+"""The stage `voting`."""
+
+import os
+from typing import Annotated, Any
+
+import numpy as np
+from annotated_types import Interval
+from myhdl import block
+
+from hls.blocks.arith.dot_product import dot_range
+from hls.blocks.ml.svm.file import load_svms
+from hls.blocks.ml.svm.linear_svms import MAX_WEIGHT_BITS, Layout, LinearSvms
+from hls.blocks.ml.svm.pairs import FEATURE, check_every_class_is_seen, check_input, pair_classes
+from hls.blocks.ml.svm.store import Store
+from hls.blocks.ml.svm.tally import answers, vote
+from hls.blocks.ml.svm.voting_classifier import vote_cycles, voting_classifier
+from hls.lang.beats import NO_LABEL, Beats
+from hls.lang.numbers import Int
+from hls.lang.payload import Payload
+from hls.lang.stage import Stage
+from hls.lang.stream import Stream
+from hls.support.errors import HlsError
+
+
+class Voting(Stage):
+    """Classifies by a vote of one-against-one linear SVMs from the host or from a model file."""
+
+    starts_latency = True
+
+    cost: Annotated[float, Interval(gt=0, le=1e4)] = 1.0  # C, for features of unit variance
+    weight_bits: Annotated[int, Interval(ge=2, le=MAX_WEIGHT_BITS)] = 12
+    max_classes: Annotated[int, Interval(ge=2, le=256)] = 32
+    load: str | None = None  # a model file, in place of training
+
+    _fitted: LinearSvms | None = None
+
+    def connect(self, source: Payload) -> Payload:
+        check_input(source, self.max_classes)
+        if self.load is not None:
+            path = self.context.folder / os.path.expanduser(self.load)
+            self._fitted = load_svms(path, source.classes, source["x"].count)
+        return answers(source)
+
+    def fit(self, training: Beats) -> None:
+        if self.load is not None:
+            return
+        from sklearn.svm import SVC
+
+        names = self.source.classes
+        training = training.take(training.label != NO_LABEL)
+        check_every_class_is_seen(np.bincount(training.label, minlength=len(names)), names)
+        x = training["x"].astype(float)
+        spread = np.sqrt(x.var(axis=0).mean()) or 1.0
+        weight = Int[self.weight_bits]
+        beyond_any_score = dot_range(weight, FEATURE, x.shape[1]).magnitude + 1
+
+        weights, biases = [], []
+        for first, second in zip(*pair_classes(len(names)), strict=True):
+            rows = np.isin(training.label, (first, second))
+            svm = SVC(kernel="linear", C=self.cost).fit(x[rows] / spread, training.label[rows] == first)
+            w = svm.coef_[0] / spread
+            # Only the sign of a score counts, so each SVM is scaled to fill the weights' bits.
+            scale = weight.hi / (abs(w).max() or 1.0)
+            weights.append(w * scale)
+            biases.append(np.clip(svm.intercept_[0] * scale, -beyond_any_score, beyond_any_score))
+        self._fitted = LinearSvms(np.rint(weights).astype(np.int64), np.rint(biases).astype(np.int64))
+
+    @property
+    def svms(self) -> LinearSvms:
+        if self._fitted is None:
+            raise HlsError("voting has no weights: the data has no training rows")
+        return self._fitted
+
+    def model(self, beats: Beats) -> Beats:
+        return beats.carrying(**vote(self.svms.decide(beats["x"]), len(self.source.classes)))
+
+    @block
+    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
+        layout = Layout.holding(self.svms)
+        words = layout.encode(self.svms)
+        return voting_classifier(clk, rst, inp, out, [Store(layout, len(words), init=words)])
+
+    def timeout_cycles(self, beats: Beats) -> int:
+        return super().timeout_cycles(beats) + vote_cycles(self.source)
+
+    def busy_cycles(self, beats: Beats) -> int:
+        return len(beats) * vote_cycles(self.source)

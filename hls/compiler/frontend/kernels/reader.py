@@ -1,0 +1,368 @@
+"""The reader's kernel dialect: types, fixed point, state, and the places where Python can raise."""
+
+import ast
+import math
+import operator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hls.compiler.frontend.kernels import fixed_point
+from hls.compiler.frontend.kernels.arrays import FEWEST_RAM_WORDS, RamArray, RegisterArray
+from hls.compiler.frontend.kernels.fixed_point import Scaled, any_scaled, fraction_of, kind_of
+from hls.compiler.frontend.kernels.loops import Plan, ReadAgain
+from hls.compiler.frontend.kernels.standard_library import LibraryReader
+from hls.compiler.frontend.reading import kinds
+from hls.compiler.frontend.reading.lists import Choice
+from hls.compiler.frontend.reading.operations import COMPARISONS
+from hls.compiler.frontend.reading.source import Definition, Scope
+from hls.compiler.frontend.reading.values import Intrinsic, Mutable, Num, Row, Symbolic, Unusable
+from hls.compiler.ir import ops
+from hls.compiler.ir.expr import Expr
+from hls.compiler.ir.netlist import Memory, Shape
+from hls.lang import values
+from hls.lang.fixed import FixedType, FixedValue
+from hls.lang.kernel import Kernel
+from hls.lang.numbers import ArrayType, Range
+from hls.lang.values import State, is_type, raw_range
+from hls.support.errors import HlsError, Location
+
+TABLED_EXPONENTS = Range(0, 64)
+
+
+class KernelReader(LibraryReader):
+    def __init__(self, plan: Plan, location: Location) -> None:
+        super().__init__(plan, location)
+        self.states: dict[State, Any] = {}
+        self.decisions: set[Location] = set()
+        self.notes: dict[Location | None, str] = {}
+        self._reading = "state"  # the name that is being looked up
+        self.functions[values.wrap] = partial(_narrow, "wrap")
+        self.functions[values.saturate] = partial(_narrow, "saturate")
+
+    def lift(self, value: Any) -> Any:
+        if isinstance(value, FixedValue):
+            return Num(ops.const(value.raw), Scaled(fraction=value.fraction))
+        if isinstance(value, State):
+            if value not in self.states:
+                self.plan.states[value] = self._reading
+                raise ReadAgain
+            return self.states[value]
+        return super().lift(value)
+
+    def varies(self, value: Any) -> bool:
+        return isinstance(value, (Symbolic, State))
+
+    def decision(self, node: ast.expr) -> Expr:
+        condition = super().decision(node)
+        if not (condition.is_const or self._in_library or self.in_own_method):
+            self.decisions.add(Location(self.scope.file, node.lineno))
+        return condition
+
+    def note(self, difference: str) -> None:
+        """The undecorated function may give another result at this line."""
+        self.notes.setdefault(self.location and Location(self.location.file, self.location.line), difference)
+
+    def note_widening(self, dtype: str) -> None:
+        self.note(f"NumPy's {dtype} may overflow in the undecorated function; the kernel widens it")
+
+    def native(self, function: Any, *arguments: Any, **keywords: Any) -> Any:
+        try:
+            return self.lift(super().native(lambda: [function(*arguments, **keywords)])[0])
+        except HlsError as error:
+            if isinstance(error.__cause__, IndexError):
+                self._always_raises("an index out of range")
+            if isinstance(error.__cause__, ZeroDivisionError):
+                self._always_raises("a zero divisor")
+            if isinstance(error.__cause__, ValueError) and function in (operator.lshift, operator.rshift):
+                self._always_raises("a negative shift")
+            raise
+
+    def read_Name(self, node: ast.Name) -> Any:
+        self._reading = node.id
+        return super().read_Name(node)
+
+    def visit(self, node: ast.AST) -> Any:
+        value = super().visit(node)
+        return self.hold("", value)
+
+    def refuse_outer_change(self) -> None:
+        raise HlsError(
+            "this changes something outside the kernel",
+            hint="Keep what lasts between calls in a State, such as total = State(Int[24]).",
+        )
+
+    def set_item(self, container: Any, key: Any, value: Any) -> None:
+        if isinstance(container, np.ndarray):
+            raise HlsError(
+                "a NumPy array is a constant table in a kernel",
+                hint="Use a list, such as [0] * 8, or a State for what lasts between calls.",
+            )
+        super().set_item(container, key, value)
+
+    def check_call(self, node: Definition) -> None:
+        if node in self.calling:
+            raise HlsError("recursion has no circuit", hint="Write it as a loop.")
+
+    def call(self, function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
+        if isinstance(function, FixedType) and len(arguments) == 1 and isinstance(arguments[0], Symbolic):
+            return fixed_point.narrowed(self.number(arguments[0]), function, function.overflow)
+        if isinstance(function, FixedType):
+            return self.native(function, *arguments, **keywords)
+        if function is State:
+            raise HlsError("a State made in a kernel would not last", hint="Make it outside the function.")
+        if isinstance(function, Range):
+            raise HlsError(
+                f"{function} does not say how to narrow", hint="Write wrap(x, T) or saturate(x, T)."
+            )
+        if isinstance(function, Kernel):
+            named = self.bound(function.signature, arguments, keywords)
+            arguments = [self._given(named[name], kind, name) for name, kind in function.arguments.items()]
+            function, keywords = function.kernel_function, {}
+        return super().call(function, arguments, keywords)
+
+    def _given(self, value: Any, declared: Any, name: str) -> Any:
+        """An argument of another kernel, which converts and copies it as it does when Python calls it."""
+        if isinstance(declared, ArrayType):
+            if self.length(value) != declared.length:
+                raise HlsError(f"'{name}' takes {declared.length} elements, and not {self.length(value)}")
+            return self.new_list([self._given(each, declared.element, name) for each in self.iterate(value)])
+        if isinstance(value, (float, np.floating)) and isinstance(declared, FixedType):
+            return self.native(values.given, value, declared, name)
+        self.loop_depth += 1  # what may not fit is a fault, as in a loop
+        try:
+            number = self.conform(value, declared, name)
+        finally:
+            self.loop_depth -= 1
+        return self.result(number.expr, number.kind)
+
+    # Fixed point
+
+    def unify(self, numbers: list[Num]) -> list[Num]:
+        return fixed_point.aligned(numbers) if any_scaled(*numbers) else super().unify(numbers)
+
+    def binary(self, op: type, left: Any, right: Any) -> Any:
+        if not self._unused and any(isinstance(side, Num) and any_scaled(side) for side in (left, right)):
+            if op is ast.Div:
+                raise HlsError(
+                    "fixed-point numbers have no division",
+                    hint="Shift with >>, multiply by a Fixed reciprocal, or use // on x.raw.",
+                )
+            for side in (left, right):
+                if isinstance(side, float):
+                    raise HlsError(
+                        f"the float {side} meets a fixed-point number, and has no stated precision",
+                        hint=f"Convert it first, as in Fixed[16, 14]({side}).",
+                    )
+        return super().binary(op, left, right)
+
+    def compare(self, op: type, left: Any, right: Any) -> Any:
+        def exact(value: Any, other: Any) -> Any:
+            is_threshold = isinstance(value, float) and not math.isnan(value) and isinstance(other, Num)
+            return fixed_point.threshold(value, self.number(other)) if is_threshold else value
+
+        if op not in COMPARISONS:
+            return super().compare(op, left, right)
+        result = super().compare(op, exact(left, right), exact(right, left))
+        if isinstance(left, np.floating) or isinstance(right, np.floating):
+            return Num(self.number(result).expr, kinds.COMPARED)
+        return result
+
+    def check_divisor(self, divisor: Expr) -> None:
+        if divisor is ops.ZERO:
+            self._always_raises("a zero divisor")
+        else:
+            self.fault_if(ops.eq(divisor, ops.ZERO), "a zero divisor")
+
+    def arithmetic(self, op: type, a: Num, b: Num) -> Any:
+        divides, shifts = op in (ast.FloorDiv, ast.Mod), op in (ast.LShift, ast.RShift)
+        if kinds.is_numpy(a.kind) or kinds.is_numpy(b.kind):
+            if (divides and 0 in b.expr.range) or (shifts and b.expr.range.signed):
+                if any(np.bool_ in kinds.types_of(side.kind) for side in (a, b)):
+                    raise HlsError("NumPy gives 0 here where Python raises", hint="Take int() of both sides.")
+                self.note("NumPy gives 0 for a zero divisor or a negative shift; the kernel gives a fault")
+        if divides:
+            self.check_divisor(b.expr)
+        if shifts and b.expr.range.hi < 0:
+            self._always_raises("a negative shift")
+        elif shifts:
+            self.fault_if(ops.lt(b.expr, ops.ZERO), "a negative shift")
+        a, b = self.number(a), self.number(b)
+        if op is ast.Pow and a.expr.is_const and a.expr.detail != 2 and not any_scaled(a, b):
+            if b.expr.range in TABLED_EXPONENTS:
+                power = self.select(b.expr, [a.expr.detail**n for n in range(b.expr.range.hi + 1)])
+                return self.of_two(op, self.number(power).expr, a, b)
+        return fixed_point.arithmetic(op, a, b) if any_scaled(a, b) else super().arithmetic(op, a, b)
+
+    def of_one(self, expr: Expr, operand: Num, inverts: bool = False) -> Any:
+        if not any_scaled(operand):
+            return super().of_one(expr, operand, inverts)
+        if inverts:
+            raise HlsError("~ does not apply to a fixed-point number", hint="Work on the integer x.raw.")
+        return Num(expr, operand.kind)
+
+    def comparable(self, a: Num, b: Num, op: type) -> tuple[Expr, Expr]:
+        a, b = self.unify([a, b])
+        return a.expr, b.expr
+
+    def is_integral(self, value: Any) -> bool:
+        return self.is_number(value) and not any_scaled(self.number(value))
+
+    def to_int(self, number: Num) -> Any:
+        return self.result(fixed_point.rounded(number.expr, fraction_of(number), "zero"))
+
+    def integer(self, value: Any, use: str) -> Expr:
+        number = self.number(value)
+        if any_scaled(number):
+            raise HlsError(
+                f"{use} must be an integer, and not a fixed-point number", hint="Take int() of it."
+            )
+        return super().integer(number, use)
+
+    def get_attribute(self, owner: Any, name: str) -> Any:
+        if isinstance(owner, Num) and any_scaled(owner) and name == "raw":
+            return self.result(fixed_point.raw_of(self.number(owner), ".raw"))
+        if isinstance(owner, FixedType) and name == "from_raw":
+            return Intrinsic(lambda raw: Num(self.integer(raw, "a raw value"), kind_of(owner)))
+        if isinstance(owner, Num) and not any_scaled(owner) and name in ("bit_length", "bit_count"):
+            value = self.integer(owner, f"what has {name}()")
+            return Intrinsic(partial(self._count_bits, ops.absolute(value), name))
+        return super().get_attribute(owner, name)
+
+    def _count_bits(self, value: Expr, method: str) -> Any:
+        if method == "bit_count":
+            return self.call(
+                sum, [Row(tuple(Num(ops.bits(value, n, 1)) for n in range(value.range.bits)))], {}
+            )
+        length = ops.ZERO
+        for position in range(value.range.bits):
+            length = ops.mux(ops.bits(value, position, 1), ops.const(position + 1), length)
+        return self.result(length)
+
+    # Where Python raises
+
+    def _always_raises(self, reason: str) -> None:
+        """On a path that the data may avoid, that is a fault. Otherwise the caller refuses it."""
+        if self.path.conditions or len(self.regions) > 1:
+            self.fault_if(ops.ONE, reason)
+
+    def position(self, key: Any, length: int) -> Expr:
+        index = self.integer(key, "an index")
+        if not length or index.range.overlap(Range(-length, length - 1)) is None:
+            self._always_raises("an index out of range")
+        return super().position(key, length)
+
+    def bounded_index(self, index: Expr, length: int) -> Expr:
+        self._fault_outside(index, Range(-length, length - 1), "an index out of range")
+        return super().bounded_index(index, length)
+
+    def _fault_outside(self, value: Expr, limits: Range, reason: str) -> None:
+        self.fault_if(
+            ops.or_(ops.lt(value, ops.const(limits.lo)), ops.lt(ops.const(limits.hi), value)), reason
+        )
+
+    def read_Raise(self, node: ast.Raise) -> None:
+        self.discard(node.exc, node.cause)
+        self.fault_if(ops.ONE, "raise")
+
+    def read_Assert(self, node: ast.Assert) -> None:
+        def fail() -> None:
+            self.discard(node.msg)
+            self.fault_if(ops.ONE, "a failed assert")
+
+        self.branch(ops.not_(self.condition(node.test)), fail, lambda: None)
+
+    # Declared types
+
+    def conform(self, value: Any, declared: Any, name: str, may_fault: bool = True) -> Num:
+        """The value as one of this type. In a loop, what the ranges cannot show is checked as it runs."""
+        number, limits = self.number(value), raw_range(declared)
+        shown = "a bool" if declared is bool else declared
+        shift = getattr(declared, "fraction", 0) - fraction_of(number)
+        if shift < 0 or (any_scaled(number) and not isinstance(declared, FixedType)):
+            raise HlsError(
+                f"this has {fraction_of(number)} fraction bits, more than '{name}', which is {shown}",
+                hint="Round it by calling a Fixed type on it, or take int() of it.",
+            )
+        expr = ops.shl(number.expr, ops.const(shift))
+        if expr.range not in limits:
+            if not (may_fault and self.loop_depth and expr.range.overlap(limits)):
+                raise HlsError(
+                    f"this can be {expr.range}{' in raw units' if isinstance(declared, FixedType) else ''}, "
+                    f"which does not fit '{name}', which is {shown}",
+                    hint=f"Say how it narrows: wrap(..., {declared}) or saturate(..., {declared}).",
+                )
+            self._fault_outside(expr, limits, f"'{name}' overflows {shown}")
+        return Num(ops.assume(expr, limits), kind_of(declared))
+
+    def read_AnnAssign(self, node: ast.AnnAssign) -> None:
+        if isinstance(node.target, ast.Name) and is_type(declared := self.visit(node.annotation)):
+            self.declared[self.scope, node.target.id] = declared
+            self.path.store[_type_of(self.scope, node.target.id)] = declared
+        super().read_AnnAssign(node)
+
+    def bind(self, name: str, value: Any) -> None:
+        declared = self.path.store.get(_type_of(self.scope.owner(name), name))
+        if isinstance(declared, Unusable):
+            self._check_unchanged(value, self.declared[self.scope.owner(name), name], name)
+        elif isinstance(declared, ArrayType):
+            if isinstance(value, (Choice, RamArray)) or (isinstance(value, Mutable) and value.holders):
+                self.note(f"'{name}' is a copy; in the undecorated function it is the same list")
+            value = self.new_array(name, declared, self.iterate(value), is_state=False)
+        elif declared:
+            value = self._converted(value, declared, name)
+        if isinstance(value, Num):
+            self.origins.names.setdefault(value.expr.core, name)
+        super().bind(name, value)
+
+    def _converted(self, value: Any, declared: Any, name: str) -> Num:
+        number, converted = self.number(value), self.conform(value, declared, name)
+        if any_scaled(converted) and number.kind != converted.kind and number.expr is not ops.ZERO:
+            self.note(f"'{name}' becomes {declared}; in the undecorated function its point does not move")
+        return converted
+
+    def _check_unchanged(self, value: Any, declared: Any, name: str) -> None:
+        """The variable has its type only on some paths, so that must make no difference."""
+        number = self.number(value) if self.is_number(value) else None
+        if not number or number.kind != kind_of(declared) or number.expr.range not in raw_range(declared):
+            hint = "Give it its type before the branch."
+            raise HlsError(f"'{name}' has its type on only some of the paths to here", hint=hint)
+
+    def forget(self, scope: Scope) -> None:
+        super().forget(scope)
+        for name in scope.local_names:
+            self.path.store.pop(_type_of(scope, name), None)
+
+    def new_array(self, name: str, declared: ArrayType, elements: list[Any], is_state: bool) -> Any:
+        if len(elements) != declared.length:
+            raise HlsError(f"'{name}' takes {declared.length} elements, and not {len(elements)}")
+        kind: Any = declared.element
+        if isinstance(kind, ArrayType):
+            raise HlsError(
+                f"'{name}' has a type with two dimensions", hint="Use one, or a list with no type."
+            )
+        numbers = [self.conform(element, kind, name) for element in elements]
+        if not (self.plan.rolls and declared.length >= FEWEST_RAM_WORDS):
+            array = RegisterArray(name, declared, is_state)
+            self.path.store[array] = Row(tuple(numbers))
+            return array
+        # A word for every value of the address, as one may be read before its guard is known.
+        memory = Memory(
+            name, raw_range(kind), Shape.of(raw_range(kind)), 1 << Range.below(declared.length).bits
+        )
+        ram = RamArray(name, declared, is_state, memory)
+        self.repeat(declared.length, lambda index: ram.set_item(self, index, self.pick(numbers, index)))
+        return ram
+
+
+def _type_of(scope: Scope | None, name: str) -> tuple[Scope | None, str]:
+    """The key of the store under which a variable's declared type lies."""
+    return scope, f"{name}: type"
+
+
+def _narrow(overflow: str, reader: KernelReader, value: Any, kind: Any) -> Any:
+    if isinstance(value, float) and isinstance(kind, FixedType):
+        return reader.native(kind.convert, value, overflow)
+    narrowed = fixed_point.narrowed(reader.number(value), kind, overflow)
+    return reader.result(narrowed.expr, narrowed.kind)

@@ -1,0 +1,205 @@
+"""One MyHDL process into one process of the IR."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from hls.compiler.frontend.processes.bit_vectors import Vector
+from hls.compiler.frontend.processes.kept import KeptVariables, NeedsRegister
+from hls.compiler.frontend.processes.lanes import ReadAgain
+from hls.compiler.frontend.processes.reader import Lessons, ProcessReader
+from hls.compiler.frontend.processes.storage import Storage
+from hls.compiler.frontend.processes.triggers import Source
+from hls.compiler.frontend.processes.wires import is_shadow
+from hls.compiler.frontend.reading.kinds import BOOL
+from hls.compiler.frontend.reading.values import Num
+from hls.compiler.ir import ops
+from hls.compiler.ir.netlist import Block, Counter, Drive, Edge, For, If, Memory, Net, Process, flatten
+from hls.compiler.transforms.dead_code import remove_dead_code
+from hls.lang.signals import Ram
+from hls.support.errors import HlsError
+
+
+@dataclass
+class Translator:
+    name: str
+    source: Source
+    storage: Storage
+    lessons: Lessons = field(default_factory=Lessons)
+    registers: dict[int, Net] = field(default_factory=dict)  # for the outer intbvs that it changes
+    resets: dict[Net | Memory, set[int | None]] = field(default_factory=dict)  # what always_seq resets
+
+    def translate(self) -> list[Process]:
+        """The process, after any wiring that it needs."""
+        self.wiring: list[Process] = []
+        source = self.source
+        self.kept = KeptVariables(source, self.storage)
+        self.process = Process(self.name, [], source.location)
+        if not source.edges:
+            self._combinational()
+        elif len(source.edges) == 1:
+            self._clocked()
+        else:
+            self._clocked_with_own_reset()
+        return [*self.wiring, self.process]
+
+    def _read(self, forced: dict[int, int]) -> Block:
+        while True:
+            reader = self.reader = ProcessReader(self.storage, self.lessons, forced, not self.source.edges)
+            reader.scope, block = self.source.scope, reader.path.block
+            cells = {key: self._start_register(key) for key in self.lessons.registers}
+            try:
+                reader.read_process(self.kept.start(reader))
+            except ReadAgain:
+                continue
+            except NeedsRegister as variable:
+                self.kept.add(variable.name)
+                continue
+            if not self.kept.finish(reader):
+                continue
+            for key, cell in cells.items():
+                if self.source.edges:
+                    reader.path.block.append(
+                        Drive(self.registers[key], reader.number(cell).expr, self.source.location)
+                    )
+            return remove_dead_code(block)
+
+    def _start_register(self, key: int) -> Any:
+        name, variable = self.lessons.registers[key]
+        kind = Vector.of(variable)
+        if kind.bounds is None:
+            raise HlsError(
+                f"'{name}' keeps its value, but has no width", self.source.location, "Give it min and max."
+            )
+        net = self.registers.setdefault(key, self.storage.declare(name, kind, int(variable)))
+        cell = self.reader.lift(variable)
+        cell.name = name
+        self.reader.path.store[cell] = Num(ops.read(net))
+        return cell
+
+    def _edge(self, signal: Any, rising: bool) -> Edge:
+        if self.storage.kind(signal) != BOOL:
+            name = self.storage.name(signal)
+            raise HlsError(
+                f"'{name}' is used for its edges", self.source.location, "Declare it as Signal(bool(0))."
+            )
+        net = self.storage.net(signal)
+        if is_shadow(signal):
+            net = Net(net.name, net.range, net.shape, net.init)
+            value = ProcessReader(self.storage, Lessons(), {}, True).number(signal).expr
+            self.wiring.append(Process(f"{net.name}_wiring", [Drive(net, value)], self.source.location))
+        return Edge(net, rising)
+
+    def _clocked(self) -> None:
+        (clock, rising), reset, process = self.source.edges[0], self.source.reset, self.process
+        process.clock = self._edge(clock, rising)
+        forced = {id(clock): int(rising)}
+        if reset is None:
+            process.body = self._read(forced)
+            return
+        edge = self._edge(reset, reset.active)
+        process.body = self._read({**forced, id(reset): int(not reset.active)})
+        if reset.isasync:
+            process.reset, process.on_reset = edge, self._reset_drives()
+        else:
+            active = ops.read(edge.net) if edge.rising else ops.not_(ops.read(edge.net))
+            process.body = [If(active, self._reset_drives(), process.body, self.source.location)]
+
+    def _reset_drives(self) -> Block:
+        """always_seq resets what it names as a target, and so not what a function assigns for it."""
+        driven = self.process.drives
+        located = [self.storage.locate(signal) for signal in self.source.reset_signals]
+        located += [
+            (self.registers[id(v)], None) for v in self.source.reset_variables if id(v) in self.registers
+        ]
+        words: dict[Net | Memory, set[int | None]] = {}
+        for target, index in located:
+            bits = self.storage.bits.get(target) if isinstance(target, Net) else None
+            for part in bits or (target,):
+                words.setdefault(part, set()).add(index)
+        self.resets = words
+        block: Block = []
+        for target in (target for target in driven if target in words):
+            if isinstance(target, Net):
+                block.append(Drive(target, ops.const(target.init)))
+            elif len(words[target]) == target.depth and len(set(target.init)) <= 1:
+                loop = Counter("i", target.depth)
+                block.append(For(loop, [Drive(target, ops.const(target.word(0)), index=ops.counter(loop))]))
+            else:
+                for index in sorted(index or 0 for index in words[target]):
+                    block.append(Drive(target, ops.const(target.word(index)), index=ops.const(index)))
+        return block
+
+    def _clocked_with_own_reset(self) -> None:
+        form = "Write `if reset == 1:` with constants in it, and the rest under `else:`; or use @always_seq."
+        self._read({})
+        tested = [edge for edge in self.source.edges if id(edge[0]) in self.reader.reads]
+        if len(self.source.edges) != 2 or len(tested) != 1:
+            raise HlsError(
+                "a flip-flop has one clock edge, and one asynchronous reset", self.source.location, form
+            )
+        (reset, active), process = tested[0], self.process
+        clock, rising = next(edge for edge in self.source.edges if edge[0] is not reset)
+        process.clock, process.reset = self._edge(clock, rising), self._edge(reset, active)
+        on_reset = self._read({id(reset): int(active)})
+        process.on_reset = [step for step in on_reset if not self._holds(step)]
+        for step in flatten(process.on_reset):
+            if not (isinstance(step, For) or (isinstance(step, Drive) and step.value.is_const)):
+                location = getattr(step, "location", None)
+                raise HlsError(
+                    "an asynchronous reset can only load constants", location or self.source.location, form
+                )
+        process.body = self._read({id(reset): int(not active)})
+
+    @staticmethod
+    def _holds(step: Any) -> bool:
+        return (
+            isinstance(step, Drive)
+            and step.offset is None
+            and step.value.detail is step.target
+            and not step.index
+        )
+
+    def _combinational(self) -> None:
+        body = self.process.body = self._read({})
+        reader = self.reader
+        self._check_sensitivity()
+        for net in self.registers.values():
+            if net in self.process.reads:
+                raise HlsError(
+                    f"'{net.name}' keeps its value from one run to the next, but there is no clock",
+                    self.source.location,
+                    "Make it a variable of the process, or use @always_seq.",
+                )
+        defaults = {
+            (step.target, step.index and step.index.detail)
+            for step in body
+            if isinstance(step, Drive) and step.offset is None and (not step.index or step.index.is_const)
+        }
+        for (target, word), (bits, location) in reader.ever_driven.items():
+            if bits & ~reader.path.driven.get((target, word), 0):
+                raise HlsError(
+                    f"'{target.name}' is not assigned on every path, so it would be a latch, "
+                    "which catches glitches",
+                    location,
+                    "Assign a default at the top of the process, or keep the value in a clocked one.",
+                )
+            # Synthesis sees neither that the flags cover all paths, nor the bits that keep their first value.
+            has_default = (target, word) in defaults
+            if not has_default and (reader.used_flags or bits != (1 << target.shape.bits) - 1):
+                init = target.init if isinstance(target, Net) else target.word(word or 0)
+                body.insert(
+                    0, Drive(target, ops.const(init), location, None if word is None else ops.const(word))
+                )
+
+    def _check_sensitivity(self) -> None:
+        watched = {id(signal) for signal in self.source.levels}
+        for read, location in self.reader.reads.values():
+            signals = read if isinstance(read, list) else [read]
+            if not all(id(signal) in watched for signal in signals):
+                hint = "Name it in the process itself, as an argument of the function, or in @always(...)."
+                raise HlsError(
+                    f"'{self.storage.name(read, 'a signal')}' is read here, but MyHDL does not run "
+                    "this process when it changes, and a circuit would",
+                    location,
+                    "Read a Ram in a clocked process." if isinstance(read, Ram) else hint,
+                )

@@ -1,0 +1,294 @@
+"""Python's iterators. Each works out an element only when it is asked for it, and only once.
+
+How far one has come lies in the path's store, so an iterator that paths have used differently is refused.
+"""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from hls.compiler.frontend.reading.values import Mutable, Reader, Row, Symbolic, Unusable
+from hls.support.errors import HlsError
+
+END = object()  # in place of an element, once there are no more
+NO_FILLER = object()
+PARTLY_USED = Unusable(
+    HlsError("how much of this iterator is used up depends on the data", hint="Make it a list first.")
+)
+
+
+@dataclass(frozen=True)
+class Progress(Symbolic):
+    count: int = 0
+    held: tuple[Any, ...] = ()  # what it needs for its next element
+
+    def __eq__(self, other: object) -> bool:
+        same_count = isinstance(other, Progress) and self.count == other.count
+        return same_count and list(map(id, self.held)) == list(map(id, other.held))  # type: ignore[attr-defined]
+
+    def __hash__(self) -> int:
+        return self.count
+
+    def referents(self) -> Iterable[Any]:
+        return self.held
+
+
+ENDED = Progress(-1)
+
+
+@dataclass(frozen=True)
+class Indexed:
+    """Elements that can be had by their position, as a loop that stays rolled needs them."""
+
+    count: int
+    item: Callable[[Any], Any]
+
+
+class PythonIterator(Mutable):
+    description = "an iterator"
+    way_out = "Make it a list first."
+
+    def __init__(self, reader: Reader, *sources: Any) -> None:
+        super().__init__()
+        self.name, self.sources = "iterator", sources
+        reader.path.store[self] = Progress()
+
+    def step(self, reader: Reader, progress: Progress) -> tuple[Any, tuple[Any, ...]]:
+        """The next element or END, and what to hold for the one after it."""
+        raise NotImplementedError
+
+    def by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
+        return None
+
+    def advance(self, reader: Reader) -> Any:
+        progress = self.contents(reader)
+        if progress is ENDED:
+            return END
+        element, held = self.step(reader, progress)
+        reader.path.store[self] = ENDED if element is END else Progress(progress.count + 1, held)
+        return element
+
+    def remaining(self, reader: Reader) -> Iterator[Any]:
+        count = 0
+        while (element := self.advance(reader)) is not END:
+            reader.check_size(count := count + 1)
+            yield element
+
+    def summarised(self, reader: Reader, convert: Callable[[Any], Any], filler: Any) -> Iterator[Any]:
+        """For sum, any and all: each element converted. `filler` stands for one that a filter leaves out."""
+        return map(convert, self.remaining(reader))
+
+    def indexed(self, reader: Reader) -> Indexed | None:
+        """All its elements by position, if none has been taken and they can be had so."""
+        sources = [source.indexed(reader) for source in self.sources]
+        if self.contents(reader) != Progress() or None in sources or len(set(self.sources)) < len(sources):
+            return None
+        return self.by_position(reader, sources)
+
+    def give_up(self, reader: Reader) -> None:
+        """Its elements have been taken by position."""
+        reader.path.store[self] = PARTLY_USED
+        for source in self.sources:
+            source.give_up(reader)
+
+    def referents(self) -> Iterable[Any]:
+        return self.sources
+
+    def items(self, reader: Reader) -> list[Any]:
+        return list(self.remaining(reader))
+
+    def length(self, reader: Reader) -> int:
+        raise HlsError("an iterator has no length", hint=self.way_out)
+
+    def get_item(self, reader: Reader, key: Any) -> Any:
+        raise HlsError("an iterator cannot be indexed", hint=self.way_out)
+
+
+class SequenceIterator(PythonIterator):
+    """`iter(sequence)` or `reversed(sequence)`. It sees what is written to a list meanwhile."""
+
+    def __init__(self, reader: Reader, sequence: Any, backwards: bool = False) -> None:
+        super().__init__(reader)
+        self.is_live = isinstance(sequence, Symbolic) and sequence.is_live
+        self.is_live |= backwards and reader.is_number(sequence)  # reversed() indexes an intbv's bits
+        if not self.is_live and not isinstance(sequence, range):
+            sequence = tuple(reader.iterate(sequence))
+        if backwards and not self.is_live:
+            sequence, backwards = sequence[::-1], False
+        self.sequence = sequence
+        self.last = reader.length(sequence) - 1 if backwards else None
+
+    def _position(self, reader: Reader, count: Any) -> Any:
+        return count if self.last is None else reader.binary(ast.Sub, self.last, count)
+
+    def step(self, reader: Reader, progress: Progress) -> tuple[Any, tuple[Any, ...]]:
+        if not self.is_live:
+            return self.sequence[progress.count] if progress.count < len(self.sequence) else END, ()
+        position = self._position(reader, progress.count)
+        within = 0 <= position < reader.length(self.sequence)
+        return reader.get_item(self.sequence, position) if within else END, ()
+
+    def by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
+        count = reader.length(self.sequence) if self.is_live else len(self.sequence)
+        if self.last not in (None, count - 1):
+            return None
+        return Indexed(count, lambda index: reader.get_item(self.sequence, self._position(reader, index)))
+
+    def referents(self) -> Iterable[Any]:
+        return self.sequence if isinstance(self.sequence, tuple) else (self.sequence,)
+
+
+class Enumerate(PythonIterator):
+    def __init__(self, reader: Reader, source: Any, start: int) -> None:
+        super().__init__(reader, reader.iterator(source))
+        self.start = start
+
+    def step(self, reader: Reader, progress: Progress) -> tuple[Any, tuple[Any, ...]]:
+        element = self.sources[0].advance(reader)
+        return END if element is END else Row((self.start + progress.count, element)), ()
+
+    def by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
+        (source,) = sources
+        return Indexed(source.count, lambda n: Row((reader.binary(ast.Add, n, self.start), source.item(n))))
+
+
+class Zip(PythonIterator):
+    """`zip`, or `map` if it has a function."""
+
+    def __init__(self, reader: Reader, sources: Iterable[Any], function: Any = None, strict: bool = False):
+        super().__init__(reader, *map(reader.iterator, sources))
+        self.function, self.strict = function, strict
+
+    def _joined(self, reader: Reader, elements: list[Any]) -> Any:
+        if self.function is None:
+            return Row(tuple(elements))
+        return reader.element(reader.call(self.function, elements, {}))
+
+    def step(self, reader: Reader, progress: Progress) -> tuple[Any, tuple[Any, ...]]:
+        elements: list[Any] = []
+        for source in self.sources:
+            if (element := source.advance(reader)) is END:
+                if self.strict and (elements or any(s.advance(reader) is not END for s in self.sources[1:])):
+                    raise HlsError("these have different lengths")
+                return END, ()
+            elements.append(element)
+        return self._joined(reader, elements) if elements else END, ()
+
+    def advance(self, reader: Reader) -> Any:
+        # Asked again after its end, it would take further elements from its longer sources.
+        if self.contents(reader) is ENDED and len(self.sources) > 1:
+            reader.path.store[self] = Progress(1)
+        return super().advance(reader)
+
+    def by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
+        counts = {source.count for source in sources}
+        plain = all(isinstance(source, SequenceIterator) for source in self.sources)
+        if not counts or (len(counts) > 1 and (self.strict or not plain)):
+            return None
+        return Indexed(min(counts), lambda n: self._joined(reader, [source.item(n) for source in sources]))
+
+    def referents(self) -> Iterable[Any]:
+        return (*self.sources, self.function)
+
+
+class Chain(PythonIterator):
+    def __init__(self, reader: Reader, *parts: Any) -> None:
+        super().__init__(reader, SequenceIterator(reader, Row(parts)))
+
+    def step(self, reader: Reader, progress: Progress) -> tuple[Any, tuple[Any, ...]]:
+        held = progress.held
+        while not held or (element := held[0].advance(reader)) is END:
+            if (part := self.sources[0].advance(reader)) is END:
+                return END, ()
+            held = (reader.iterator(part),)
+        return element, held
+
+
+class Pairwise(PythonIterator):
+    def __init__(self, reader: Reader, source: Any, /) -> None:
+        super().__init__(reader, reader.iterator(source))
+
+    def step(self, reader: Reader, progress: Progress) -> tuple[Any, tuple[Any, ...]]:
+        first = progress.held[0] if progress.held else self.sources[0].advance(reader)
+        second = END if first is END else self.sources[0].advance(reader)
+        return END if second is END else Row((first, second)), (second,)
+
+
+class Accumulate(PythonIterator):
+    def __init__(self, reader: Reader, iterable: Any, func: Any = None, *, initial: Any = None) -> None:
+        super().__init__(reader, reader.iterator(iterable))
+        self.function, self.initial = func, initial
+
+    def step(self, reader: Reader, progress: Progress) -> tuple[Any, tuple[Any, ...]]:
+        if not progress.count and self.initial is not None:
+            return self.initial, (self.initial,)
+        total = self.sources[0].advance(reader)
+        if total is not END and progress.held:
+            pair = [progress.held[0], total]
+            total = reader.call(self.function, pair, {}) if self.function else reader.binary(ast.Add, *pair)
+        return total, (total,)
+
+    def referents(self) -> Iterable[Any]:
+        return (*self.sources, self.function, self.initial)
+
+
+class GeneratorExpression(PythonIterator):
+    """Its first iterable is worked out when it is made. All else is read as late as Python runs it."""
+
+    def __init__(self, reader: Reader, node: ast.GeneratorExp | ast.ListComp) -> None:
+        super().__init__(reader, reader.iterator(reader.visit(node.generators[0].iter)))
+        self.node, self.scope = node, reader.comprehension_scope(node)
+        self._summary: tuple[Callable[[Any], Any], Any] = (reader.element, NO_FILLER)
+
+    @contextmanager
+    def _inside(self, reader: Reader) -> Iterator[None]:
+        outer, reader.scope = reader.scope, self.scope
+        try:
+            yield
+        finally:
+            reader.scope = outer
+
+    def step(self, reader: Reader, progress: Progress) -> tuple[Any, tuple[Any, ...]]:
+        loops, clauses = list(progress.held or self.sources), self.node.generators
+        convert, filler = self._summary
+        with self._inside(reader):
+            while loops:
+                if (item := loops[-1].advance(reader)) is END:
+                    loops.pop()
+                    continue
+                reader.count_step()
+                clause, innermost = clauses[len(loops) - 1], len(loops) == len(clauses)
+                reader.assign(clause.target, item)
+                kept = reader.passes_filters(clause.ifs, may_vary=innermost and filler is not NO_FILLER)
+                if kept.is_const and not kept.detail:
+                    continue
+                if not innermost:
+                    loops.append(reader.iterator(reader.visit(clauses[len(loops)].iter)))
+                    continue
+                element = reader.branch(kept, lambda: convert(reader.visit(self.node.elt)), lambda: filler)
+                return reader.usable(element), tuple(loops)
+        reader.leave_comprehension(self.scope)
+        return END, ()
+
+    def summarised(self, reader: Reader, convert: Callable[[Any], Any], filler: Any) -> Iterator[Any]:
+        usual, self._summary = self._summary, (convert, filler)
+        try:
+            yield from self.remaining(reader)
+        finally:
+            self._summary = usual
+
+    def by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
+        clause, *others = self.node.generators
+        if others or clause.ifs:
+            return None
+
+        def item(index: Any) -> Any:
+            with self._inside(reader):
+                reader.assign(clause.target, sources[0].item(index))
+                return reader.visit(self.node.elt)
+
+        return Indexed(sources[0].count, item)

@@ -1,0 +1,229 @@
+"""Reshapes sums and products: balanced trees, shared shifts and adds, and pieces that fit a multiplier."""
+
+import heapq
+import itertools
+from collections import Counter
+from dataclasses import dataclass
+
+from hls.compiler.frontend.kernels.graph import Graph
+from hls.compiler.ir import ops
+from hls.compiler.ir.expr import Expr, Op, make, walk
+from hls.compiler.schedule import delays
+from hls.compiler.schedule.adder_graph import adder_graph, odd_part
+from hls.compiler.schedule.delays import Family
+from hls.compiler.schedule.division import divide
+from hls.compiler.schedule.recurrences import feedback_states
+from hls.lang.numbers import Range
+
+LUTS_WORTH_A_DSP = 72
+FEEDBACK = 1000.0  # counts as so late that it joins a sum last, which keeps the recurrence short
+
+
+@dataclass(frozen=True)
+class Term:
+    value: Expr
+    shift: int = 0
+    sign: int = 1
+
+
+def optimise(graph: Graph, family: Family, interval: int) -> Graph:
+    """With an `interval` above 1, sums of products and divisions stay whole, for shared units."""
+    divisions = {
+        node.args for node in walk(graph.roots()) if node.op in (Op.DIV, Op.MOD) and not node.args[1].is_const
+    }
+    shares_divider = interval > 1 and len(divisions) > 1
+    done: dict[Expr, Expr] = {}
+    for node in walk(graph.roots()):
+        new = ops.rebuild(node, [done[arg] for arg in node.args]) if node.op not in (Op.DIV, Op.MOD) else None
+        if new is None:
+            a, b = (ops.assume(done[arg], arg.range) for arg in node.args)
+            kept = shares_divider and not b.is_const
+            new = make(node.op, (a, b), node.range) if kept else ops.assume(divide(a, b)[node.op], node.range)
+        done[node] = new
+        graph.origins.inherit(new, node)
+    return _Sums(graph.rewritten(done.__getitem__), family, interval).rewritten()
+
+
+def _is_linear(node: Expr) -> bool:
+    return node.op in (Op.ADD, Op.SUB, Op.ASSUME) or (node.op in (Op.MUL, Op.SHL) and node.args[1].is_const)
+
+
+class _Sums:
+    def __init__(self, graph: Graph, family: Family, interval: int) -> None:
+        self.graph, self.family, self.interval = graph, family, interval
+        self.nodes = list(walk(graph.roots()))
+        uses = Counter([*graph.roots(), *(arg for node in self.nodes for arg in node.args)])
+        # What only one sum uses is part of that sum.
+        parts = (arg for node in self.nodes if _is_linear(node) for arg in node.args)
+        self.inner = {arg for arg in parts if uses[arg] == 1 and (_is_linear(arg) or arg.op is Op.MUL)}
+        self.arrival = {ops.read(net): FEEDBACK for net in feedback_states(graph)}
+        self.new: dict[Expr, Expr] = {}
+        self.sums = {
+            n: self._terms(n) for n in self.nodes if n not in self.inner and (_is_linear(n) or n.op is Op.MUL)
+        }
+        self.multiples: dict[Expr, set[int]] = {}  # of values that several sums each scale once
+        self.graphs: dict[Expr, dict[int, Term] | None] = {}
+        for factors in self.sums.values():
+            if len(scaled := self._scaled(factors)) == 1:
+                self.multiples.setdefault(scaled[0], set()).add(odd_part(factors[scaled[0]])[0])
+
+    def rewritten(self) -> Graph:
+        for node in self.nodes:
+            if node in self.sums:
+                self.new[node] = ops.assume(self._sum(self.sums[node]), node.range)
+            elif node.op in (Op.DIV, Op.MOD):
+                self.new[node] = make(node.op, tuple(self.new[arg] for arg in node.args), node.range)
+            elif node not in self.inner:
+                self.new[node] = ops.rebuild(node, [self.new[arg] for arg in node.args])
+            else:
+                continue
+            self.graph.origins.inherit(self.new[node], node)
+        return self.graph.rewritten(self.new.__getitem__)
+
+    def _terms(self, root: Expr) -> dict[Expr, int]:
+        factors: dict[Expr, int] = {}
+        stack = [(root, 1)]
+        while stack:
+            node, factor = stack.pop()
+            if not _is_linear(node) or (node is not root and node not in self.inner):
+                leaf, factor = (ops.ONE, factor * node.detail) if node.is_const else (node, factor)
+                factors[leaf] = factors.get(leaf, 0) + factor
+            elif node.op in (Op.ADD, Op.SUB):
+                stack += [(node.args[1], factor if node.op is Op.ADD else -factor), (node.args[0], factor)]
+            elif node.op is Op.ASSUME:
+                if node is not root and not _is_linear(node.core):  # keep what is known of a leaf
+                    factors[node] = factors.get(node, 0) + factor
+                else:
+                    stack.append((node.core, factor))
+            else:
+                scale = node.args[1].detail
+                stack.append((node.args[0], factor * scale if node.op is Op.MUL else factor << scale))
+        return {leaf: factor for leaf, factor in factors.items() if factor}
+
+    @staticmethod
+    def _scaled(factors: dict[Expr, int]) -> list[Expr]:
+        return [leaf for leaf, factor in factors.items() if leaf is not ops.ONE and odd_part(factor)[0] > 1]
+
+    def _leaf(self, leaf: Expr) -> Expr:
+        if leaf not in self.new:  # it is inside the sum: a product, or what is assumed of a value
+            inside = leaf.op is Op.ASSUME
+            value = (
+                self._leaf(leaf.core)
+                if inside
+                else self._total(self._multiplied([self._product(leaf, 0, 1)]))
+            )
+            self.new[leaf] = ops.assume(value, leaf.range)
+        return self.new[leaf]
+
+    def _product(self, node: Expr, shift: int, sign: int) -> tuple[Expr, Expr, int, int]:
+        return self.new[node.args[0]], self.new[node.args[1]], shift, sign
+
+    def _sum(self, factors: dict[Expr, int]) -> Expr:
+        terms, products, scaled = [], [], dict[int, list[Term]]()
+        for leaf, factor in factors.items():
+            (odd, shift), sign = odd_part(factor), 1 if factor > 0 else -1
+            if leaf is ops.ONE:
+                terms.append(Term(ops.const(abs(factor)), 0, sign))
+            elif odd == 1 and leaf.op is Op.MUL and leaf not in self.new:
+                products.append(self._product(leaf, shift, sign))
+            elif odd == 1:
+                terms.append(Term(self._leaf(leaf), shift, sign))
+            elif len(self._scaled(factors)) == 1 and (shared := self._shared_multiples(leaf)):
+                terms.append(Term(shared[odd].value, shared[odd].shift + shift, shared[odd].sign * sign))
+            else:
+                scaled.setdefault(abs(factor), []).append(Term(self._leaf(leaf), 0, sign))
+        width = max((term.value.range.bits for group in scaled.values() for term in group), default=0)
+        odds = [odd_part(factor)[0] for factor in scaled]
+        if scaled and self._adders_are_cheaper(odds, width):
+            terms += self._transposed(scaled)
+        for factor, group in scaled.items() if scaled and not self._adders_are_cheaper(odds, width) else ():
+            # Folding equal taps saves multipliers, unless one multiplier has time for them all.
+            time_to_spare = sum(map(len, scaled.values())) <= self.interval
+            for term in group if time_to_spare else [self._add(group)]:
+                products.append((term.value, ops.const(factor * term.sign), 0, 1))
+        return self._total(terms + self._multiplied(products))
+
+    def _adders_are_cheaper(self, odds: list[int], width: int) -> bool:
+        budget = LUTS_WORTH_A_DSP * -(-len(odds) // self.interval)
+        if len(set(odds)) * width > budget:
+            return False
+        return len(adder_graph(odds)) * (width + 2) <= budget
+
+    def _shared_multiples(self, leaf: Expr) -> dict[int, Term] | None:
+        if leaf not in self.graphs:
+            odds, value = sorted(self.multiples[leaf]), self._leaf(leaf)
+            self.graphs[leaf] = None
+            if self._adders_are_cheaper(odds, value.range.bits):
+                made = self.graphs[leaf] = {1: Term(value)}
+                for odd, step in adder_graph(odds).items():
+                    high, low = made[step.high].value, made[step.low].value
+                    total = self._total([Term(high, step.shift, step.high_sign), Term(low, 0, step.low_sign)])
+                    made[odd] = Term(ops.assume(total, value.range * Range(odd, odd)))
+        return self.graphs[leaf]
+
+    def _transposed(self, scaled: dict[int, list[Term]]) -> list[Term]:
+        """Run backwards, the graph that makes many multiples of one value sums multiples of many."""
+        at: dict[int, list[Term]] = {1: []}
+        for factor, group in scaled.items():
+            (odd, shift), folded = odd_part(factor), self._add(group)
+            at.setdefault(odd, []).append(Term(folded.value, shift, folded.sign))
+        for odd, step in reversed(adder_graph(at).items()):
+            if at.get(odd):
+                total = self._add(at[odd])
+                at.setdefault(step.high, []).append(
+                    Term(total.value, total.shift + step.shift, total.sign * step.high_sign)
+                )
+                at.setdefault(step.low, []).append(Term(total.value, total.shift, total.sign * step.low_sign))
+        return at[1]
+
+    def _multiplied(self, products: list[tuple[Expr, Expr, int, int]]) -> list[Term]:
+        groups: dict[tuple[int, int], list[tuple[Expr, Expr]]] = {}
+        stack = products[::-1]
+        while stack:
+            a, b, shift, sign = stack.pop()
+            a, b = (a, b) if a.range.signed_bits >= b.range.signed_bits else (b, a)
+            wide, narrow = self.family.multiplier_bits
+            if a.range.signed_bits <= wide and b.range.signed_bits <= narrow:
+                groups.setdefault((shift, sign), []).append((a, b))
+                continue
+            a, b, low = (a, b, wide - 1) if a.range.signed_bits > wide else (b, a, narrow - 1)
+            stack += [
+                (ops.shr(a, ops.const(low)), b, shift + low, sign),
+                (ops.bits(a, 0, low), b, shift, sign),
+            ]
+        terms = []
+        for (shift, sign), pairs in groups.items():
+            pairs.sort(key=lambda pair: max(map(self._arrival, pair)))
+            for start in range(0, len(pairs), self.interval):
+                terms.append(Term(ops.sum_of_products(pairs[start : start + self.interval]), shift, sign))
+        return terms
+
+    def _arrival(self, value: Expr) -> float:
+        for node in walk([value], skip=self.arrival.__contains__):
+            self.arrival[node] = max((self.arrival[arg] for arg in node.args), default=0) + delays.delay(node)
+        return self.arrival[value]
+
+    def _add(self, terms: list[Term]) -> Term:
+        """Always adds the two terms that are ready first, and of those the smallest."""
+        order = itertools.count()
+
+        def ranked(term: Term) -> tuple[float, int, int, Term]:
+            return (
+                round(self._arrival(term.value) / delays.adder(16)),
+                term.value.range.bits + term.shift,
+                next(order),
+                term,
+            )
+
+        heap = sorted(map(ranked, terms))
+        while len(heap) > 1:
+            a, b = sorted((heapq.heappop(heap)[-1], heapq.heappop(heap)[-1]), key=lambda term: -term.sign)
+            shift = min(a.shift, b.shift)
+            left, right = (ops.shl(term.value, ops.const(term.shift - shift)) for term in (a, b))
+            total = ops.add(left, right) if a.sign == b.sign else ops.sub(left, right)
+            heapq.heappush(heap, ranked(Term(total, shift, a.sign)))
+        return heap[0][-1]
+
+    def _total(self, terms: list[Term]) -> Expr:
+        total = self._add(terms) if terms else Term(ops.ZERO)
+        return ops.shl(total.value if total.sign > 0 else ops.neg(total.value), ops.const(total.shift))

@@ -1,0 +1,26 @@
+"""VHDL-93 cannot read an output port, and tools differ on its power-up value. Such a port gets a copy."""
+
+import dataclasses
+
+from hls.compiler.ir import ops
+from hls.compiler.ir.netlist import Drive, Module, Net, Port, Process
+from hls.compiler.transforms.drivers import writers_of
+
+
+def buffer_outputs(module: Module) -> Module:
+    """The inner signal stays the same object, so the processes need no change."""
+    writers = writers_of(module)
+    read = {source for process in module.processes for source in process.reads}
+    ports, copies = [], []
+    for port in module.ports:
+        inner = port.net
+        writer = writers.get(inner, [None])[0]
+        if port.output and (inner in read or not isinstance(writer, Process) or writer.clock):
+            outer = Net(inner.name, inner.range, inner.shape, inner.init)
+            registered = isinstance(writer, Process) and writer.clock
+            inner.name += "_reg" if registered else "_inner"
+            copies.append(Drive(outer, ops.read(inner) if writer else ops.const(inner.init)))
+            port = Port(outer, output=True)
+        ports.append(port)
+    wiring = [Process("drive_outputs", list(copies))] if copies else []
+    return dataclasses.replace(module, ports=ports, processes=[*module.processes, *wiring])

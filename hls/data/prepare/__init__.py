@@ -1,0 +1,1 @@
+"""From samples to a data set: labels, rest, the split and the scaling."""

@@ -1,0 +1,122 @@
+"""A signal from a manifest, a folder or one file."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from hls.data.prepare.labelling import labelled
+from hls.data.readers import array_files, file_names
+from hls.data.readers import manifest as manifests
+from hls.data.readers.file_names import NamedFile
+from hls.data.readers.manifest import Manifest, label_key
+from hls.data.readers.samples import Samples
+from hls.data.readers.text_files import read_text_file
+from hls.data.signal import Signal, SignalOptions, counted, listed
+from hls.lang.units import show_hertz
+from hls.support.errors import HlsError, Location
+from hls.support.yaml_file import Document
+
+
+def is_signal(path: Path) -> bool:
+    return os.path.isdir(path) or path.suffix.lower() in (*manifests.SUFFIXES, *array_files.SUFFIXES)
+
+
+def read_signal(path: Path, options: SignalOptions) -> Signal:
+    path = (manifests.manifest_in(path) or path) if os.path.isdir(path) else path
+    manifest, document = Manifest(), Document({}, {(): Location(str(path))})
+    name, folder = path.resolve().name, path
+    if path.suffix.lower() in manifests.SUFFIXES:
+        manifest, document = manifests.read_manifest(path)
+        name, folder = f"{path.resolve().parent.name}/{path.name}", path.parent
+    if not os.path.isdir(folder):
+        files, notes = [NamedFile(path, path.name)], list[str]()
+    else:
+        try:
+            files, notes = (
+                file_names.matching(folder, manifest.files) if manifest.files else file_names.all_in(folder)
+            )
+        except HlsError as error:
+            error.location = error.location or document.location("files")
+            raise
+    contents = {file: _read(file, manifest) for file in _listed_labels(files, manifest, notes)}
+    try:
+        if not manifest.files and len(contents) > 1 and all(s.label is None for s in contents.values()):
+            contents = dict(zip(file_names.labelled_by_name(list(contents)), contents.values(), strict=True))
+        _check_alike(contents)
+        notes += _file_notes(contents)
+        rate = _rate(list(contents.values()), manifest, options, notes)
+        classes, recordings = labelled(contents, manifest, options, notes)
+    except HlsError as error:
+        error.location = error.location or document.location()
+        raise
+    is_envelope = manifest.envelope or all(samples.is_envelope for samples in contents.values())
+    return Signal(name, rate, classes, recordings, notes, is_envelope)
+
+
+def _listed_labels(files: list[NamedFile], manifest: Manifest, notes: list[str]) -> list[NamedFile]:
+    names = manifest.names
+    unlisted = [file for file in files if names and file.label and label_key(file.label) not in names]
+    if unlisted:
+        which = f"{counted(len(unlisted), 'file')} ({listed([file.name for file in unlisted], 3)})"
+        notes.append(f"left out, as 'labels' does not list their label: {which}")
+    return [file for file in files if file not in unlisted] or files  # `labelled` refuses an empty set
+
+
+def _read(file: NamedFile, manifest: Manifest) -> Samples:
+    is_array = file.path.suffix.lower() in array_files.SUFFIXES
+    return (array_files.read_array_file if is_array else read_text_file)(file.path, manifest.columns)
+
+
+def _check_alike(contents: dict[NamedFile, Samples]) -> None:
+    """Also puts named channels in one order."""
+    first, model = next(iter(contents.items()))
+    names = next((s.channel_names for s in contents.values() if s.channel_names), [])
+    for samples in contents.values():
+        if (count := samples.values.shape[1]) != model.values.shape[1]:
+            message = (
+                f"the file has {counted(count, 'channel')}, but {first.name} has {model.values.shape[1]}"
+            )
+            raise HlsError(message, samples.location)
+        if (own := samples.channel_names) and own != names:
+            if set(own) == set(names):
+                samples.values = samples.values[:, [own.index(name) for name in names]]
+            else:
+                samples.notes.append(
+                    f"the channels are taken in order as {listed(names)}, despite their names"
+                )
+
+
+def _file_notes(contents: dict[NamedFile, Samples]) -> list[str]:
+    """Each note once, however many files it holds for."""
+    files: dict[str, list[str]] = {}
+    for file, samples in contents.items():
+        for note in samples.notes:
+            files.setdefault(note, []).append(file.name)
+    return [f"{listed(names, 2)}: {note}" for note, names in files.items()]
+
+
+def _rate(files: Sequence[Samples], manifest: Manifest, options: SignalOptions, notes: list[str]) -> float:
+    rate = manifest.rate
+    for samples in files:
+        if samples.rate and rate and not np.isclose(samples.rate, rate):
+            other = "the manifest" if manifest.rate else "another file"
+            message = f"the file's rate is {show_hertz(samples.rate)}, but {other} says {show_hertz(rate)}"
+            raise HlsError(message, samples.location)
+        rate = rate or samples.rate
+    if rate and options.rate and rate != options.rate:
+        notes.append(f"the data gives its rate as {show_hertz(rate)}, so signal.rate is not used")
+    rate = rate or options.rate
+    if files[0].layout and not any(samples.rate for samples in files):
+        database, usual = files[0].layout
+        like = f"its channels are those of NinaPro {database}, which is sampled at {show_hertz(usual)}"
+        if rate is None:
+            notes.append(f"the file gives no rate; {like}, so that rate is taken")
+        elif rate != usual:
+            notes.append(f"the rate is taken as {show_hertz(rate)} as asked, though {like}")
+        rate = rate or usual
+    if not rate:
+        hint = "Give it as 'rate' in a dataset.yaml, or with --set signal.rate=\"1 kHz\"."
+        raise HlsError("the data does not say at what rate it was sampled", hint=hint)
+    return rate

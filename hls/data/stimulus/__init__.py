@@ -1,0 +1,1 @@
+"""The beats that a host feeds to a design."""

@@ -1,0 +1,44 @@
+"""What the host feeds to a design, and what the design's stages ask of it."""
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hls.lang.beats import Beats
+from hls.lang.numbers import Range
+from hls.lang.payload import TAG_CLASSIFY, Payload
+
+
+@dataclass(frozen=True)
+class Needs:
+    payload: Payload | None = None  # the input that the first stage asks for, if it does
+    learns_on_chip: bool = False
+    whole_recording: bool = False
+
+
+@dataclass(frozen=True)
+class Stimulus:
+    payload: Payload
+    fed: Beats
+    training: Beats | None  # all that a stage may fit on
+    description: str
+    notes: list[str]
+    is_random: bool = False
+    everything: Beats | None = None  # of a signal: what is fed, then the training samples that are not
+    recording_of: Callable[[int], str] | None = None  # of a signal: the name for a beat's `origin`
+
+    def only(self, accepts: Callable[[Beats], np.ndarray]) -> "Stimulus":
+        """Without the random beats that the first stage cannot work on."""
+        beats = self.fed.take(accepts(self.fed))
+        if len(beats) == len(self.fed):
+            return self
+        note = f"{len(self.fed) - len(beats)} of the random inputs were left out, as they take too long"
+        return dataclasses.replace(self, fed=beats, notes=[*self.notes, note])
+
+
+def tagged(payload: Payload, beats: Beats) -> tuple[Payload, Beats]:
+    """With the field that tells a stage on the chip what to learn from."""
+    tag = np.where(beats.held_out, TAG_CLASSIFY, 1 + beats.label)
+    return payload.replace(tag=Range(0, len(payload.classes) + 1)), beats.replace(tag=tag)

@@ -1,0 +1,94 @@
+"""From the name of a data set to the beats that the host feeds."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from hls.data.prepare.dataset import is_signal, read_signal
+from hls.data.prepare.scaling import Scaling
+from hls.data.readers.beats_csv import lane_names, read_beats
+from hls.data.readers.csv_file import column_names
+from hls.data.readers.table import BUILT_IN, Table, built_in_table, read_table
+from hls.data.signal import SignalOptions
+from hls.data.stimulus.feed import Needs, Stimulus, tagged
+from hls.data.stimulus.random_beats import random_beats
+from hls.data.stimulus.signal_feed import feed_signal
+from hls.data.stimulus.synthetic import synthetic_signal
+from hls.lang.beats import Beats
+from hls.lang.numbers import Array, Int
+from hls.lang.payload import Payload
+from hls.support.errors import HlsError, did_you_mean
+
+FEATURE = Int[8]
+RANDOM_BEATS = 256
+NAMES = (*BUILT_IN, "synthetic", "random")
+
+
+def load_stimulus(data: str | None, folder: Path, needs: Needs, options: SignalOptions) -> Stimulus:
+    """A path starts from `folder`. Labelled data is fed as it is, whatever the first stage asks for."""
+    if data == "":
+        raise HlsError("the name of the data is empty")
+    name = (data or "random").lower()
+    if name == "random":
+        return _random(needs.payload)
+    if name == "synthetic":
+        return feed_signal(synthetic_signal(options), options, needs)
+    if name in BUILT_IN:
+        return _scaled(built_in_table(name), needs)
+    path = _path(str(data), folder)
+    if is_signal(path):
+        return feed_signal(read_signal(path, options), options, needs)
+    if needs.payload is None or _is_table(path, needs.payload):
+        return _scaled(read_table(path), needs)
+    beats, notes = read_beats(path, needs.payload)
+    return Stimulus(needs.payload, beats, None, f"{path.name}: {len(beats):,} beats", notes)
+
+
+def _path(data: str, folder: Path) -> Path:
+    path = folder / os.path.expanduser(data)
+    if data.isidentifier() and not os.path.exists(path):
+        raise HlsError(f"unknown data set '{data}'", hint=did_you_mean(data, NAMES))
+    return path
+
+
+def _is_table(path: Path, wanted: Payload) -> bool:
+    """It has labels, and they are not just one more column beside the stage's own inputs."""
+    names = set(column_names(path))
+    inputs = {name.lower() for field in wanted for name in lane_names(field)}
+    return "label" in names - inputs and ("split" in names - inputs or not inputs <= names)
+
+
+def _random(payload: Payload | None) -> Stimulus:
+    if payload is None:
+        hint = f"Set 'data' to a CSV file, a dataset.yaml, or one of: {', '.join(NAMES[:-1])}."
+        raise HlsError("this design needs a table of labelled rows, or a signal, as its data", hint=hint)
+    beats = random_beats(payload, RANDOM_BEATS, 0)
+    description = f"{len(beats)} beats of corner and seeded random values"
+    return Stimulus(payload, beats, None, description, [], is_random=True)
+
+
+def _scaled(table: Table, needs: Needs) -> Stimulus:
+    training, test = np.flatnonzero(~table.held_out), np.flatnonzero(table.held_out)
+    scaling = Scaling.fit(table.values[training], FEATURE)
+    x, clipped = scaling.apply(table.values)
+    payload = Payload({"x": Array[FEATURE, x.shape[1]]}, classes=table.classes)
+    all_rows = Beats.of({"x": x}, label=table.label, held_out=table.held_out)
+    if needs.learns_on_chip:
+        payload, all_rows = tagged(payload, all_rows)
+
+    def beats(rows: np.ndarray) -> Beats:
+        chosen = all_rows.take(rows)
+        return Beats.of(chosen.fields, label=chosen.label, held_out=chosen.held_out)
+
+    notes = list(table.notes)
+    if clipped:
+        notes.append(f"{clipped:,} of {x.size:,} values ({clipped / x.size:.2%}) were clipped to {FEATURE}")
+    if constant := [name for name, gain in zip(table.columns, scaling.gain, strict=True) if not gain]:
+        notes.append(f"constant in the training rows, and so fed as 0: {', '.join(constant)}")
+    description = (
+        f"{table.name}: {len(training):,} training and {len(test):,} test rows, "
+        f"{x.shape[1]} features, {len(table.classes)} classes"
+    )
+    fed = np.concatenate([training, test]) if needs.learns_on_chip else test
+    return Stimulus(payload, beats(fed), beats(training), description, notes)

@@ -1,0 +1,99 @@
+"""From a signal to beats: one for each sample, with `last` at the end of each recording."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hls.data.prepare.adc import Adc
+from hls.data.prepare.rest import cut_up
+from hls.data.signal import Recording, Signal, SignalOptions, counted, listed, runs
+from hls.data.stimulus.feed import Needs, Stimulus, tagged
+from hls.lang.beats import Beats
+from hls.lang.numbers import Array, Int
+from hls.lang.payload import Payload
+from hls.lang.units import show_hertz
+from hls.support.errors import HlsError
+
+
+def feed_signal(signal: Signal, options: SignalOptions, needs: Needs) -> Stimulus:
+    if needs.learns_on_chip and not signal.classes:
+        raise HlsError(f"this design learns from labelled samples, and {signal.name} has no labels")
+    recordings = signal.recordings
+    if not needs.whole_recording:
+        signal = cut_up(signal, options.rest)
+        # What is fed comes first, so that a beat's `origin` is its row in the input.
+        recordings = sorted(signal.recordings, key=lambda r: r.held_out[0] == needs.learns_on_chip)
+    fitted_on = [r.values[run] for r in recordings for run in runs(r.held_out) if not r.held_out[run.start]]
+    adc = Adc.fit(fitted_on or [r.values for r in recordings], Int[options.bits], signal.is_envelope)
+    beats, notes = _converted(recordings, adc)
+    payload = Payload({"x": Array[adc.target, len(adc.offset)]}, signal.rate, signal.classes)
+    if needs.learns_on_chip:
+        payload, beats = tagged(payload, beats)
+    tested = int(beats.held_out.sum())
+    fed = beats if needs.learns_on_chip or needs.whole_recording else beats.take(slice(0, tested))
+    ends, names = np.flatnonzero(beats.last), [recording.name for recording in recordings]
+    return Stimulus(
+        payload,
+        fed,
+        _training(beats),
+        _description(signal, beats),
+        [*signal.notes, *_class_notes(signal.classes, beats), *notes],
+        everything=beats,
+        recording_of=lambda origin: names[np.searchsorted(ends, origin)],
+    )
+
+
+def _converted(recordings: Sequence[Recording], adc: Adc) -> tuple[Beats, list[str]]:
+    ends = np.cumsum([len(recording) for recording in recordings])
+    x = np.empty((ends[-1], len(adc.offset)), dtype=np.int64)
+    last = np.zeros(len(x), dtype=bool)
+    last[ends - 1] = True
+    clipped = [adc.convert(r.values, x[end - len(r) : end]) for r, end in zip(recordings, ends, strict=True)]
+    notes = []
+    if total := sum(clipped):
+        worst = recordings[int(np.argmax(clipped))].name
+        share = f"{total / x.size:.2%}" if total >= x.size / 10_000 else "under 0.01%"
+        notes.append(
+            f"{total:,} of {x.size:,} sample values ({share}) were clipped to {adc.target}, "
+            f"{max(clipped):,} of them in {worst}"
+        )
+    for channel in range(x.shape[1]):
+        if channel in adc.dead:
+            notes.append(f"channel {channel + 1} is dead: it never changes in the training samples")
+        elif flat := [r.name for r in recordings if _is_flat(r.values[:, channel])]:
+            notes.append(f"channel {channel + 1} is dead in {listed(flat, 3)}")
+    label = np.concatenate([recording.label for recording in recordings])
+    held_out = np.concatenate([recording.held_out for recording in recordings])
+    return Beats.of({"x": x}, last, label, held_out), notes
+
+
+def _is_flat(values: np.ndarray) -> bool:
+    return len(values) >= 32 and values.min() == values.max()  # a few samples may agree by chance
+
+
+def _training(beats: Beats) -> Beats | None:
+    """Where the test is taken out of a recording, what came before it ends."""
+    rows = np.flatnonzero(~beats.held_out)
+    if not len(rows):
+        return None
+    closed = beats.with_last(beats.last | np.append(beats.held_out[1:], True))
+    is_one_block = rows[-1] - rows[0] + 1 == len(rows)  # then a view will do, and saves a copy
+    return closed.take(slice(rows[0], rows[-1] + 1) if is_one_block else rows)
+
+
+def _class_notes(classes: Sequence[str], beats: Beats) -> list[str]:
+    trained, tested = (np.unique(beats.label[side]) for side in (~beats.held_out, beats.held_out))
+    if untrained := [f"'{name}'" for index, name in enumerate(classes) if index not in trained]:
+        hint = "Choose other 'test_repetitions', or leave it out of the manifest's 'labels'."
+        raise HlsError(f"there are no training samples of class {listed(untrained)}", hint=hint)
+    untested = [f"'{name}'" for index, name in enumerate(classes) if index not in tested]
+    return [f"there are no test samples of class {listed(untested)}"] if untested else []
+
+
+def _description(signal: Signal, beats: Beats) -> str:
+    shape = f"{counted(beats['x'].shape[1], 'channel')} at {show_hertz(signal.rate)}"
+    if not signal.classes:
+        return f"{signal.name}: {len(beats):,} samples without labels, {shape}"
+    tested = int(beats.held_out.sum())
+    sizes = f"{len(beats) - tested:,} training and {tested:,} test samples"
+    return f"{signal.name}: {sizes}, {shape}, {counted(len(signal.classes), 'class')}"

@@ -1,0 +1,1 @@
+"""What a test does to a design, step by step. Every engine and bench follows the same plan."""

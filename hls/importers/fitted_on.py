@@ -1,0 +1,69 @@
+"""What a user's estimator was fitted on: its classes, and the values that our integers stand for."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hls.data.prepare.scaling import Scaling
+from hls.data.readers.table import BUILT_IN, built_in_table, read_table
+from hls.data.stimulus.from_data import FEATURE
+from hls.support.errors import HlsError
+
+
+@dataclass(frozen=True)
+class FittedOn:
+    classes: Sequence[str]
+    zero: np.ndarray  # the integer n stands for zero + n * step
+    step: np.ndarray
+    rows: tuple[np.ndarray, np.ndarray] | None = None  # of a table: its values, and those as integers
+
+
+def fitted_on(
+    estimator: Any,
+    classes: Mapping[Any, str] | None,
+    table: str | os.PathLike[str] | None,
+    scale: tuple[Any, Any] | None,
+) -> FittedOn:
+    features = estimator.n_features_in_
+    if table is None:
+        zero, step = _checked_scale((0, 1) if scale is None else scale, features)
+        return FittedOn(_names(estimator, classes), zero, step)
+    if scale is not None:
+        raise HlsError("give either `table` or `scale`, not both")
+    name = os.fspath(table)
+    rows = built_in_table(name.lower()) if name.lower() in BUILT_IN else read_table(Path(name))
+    if len(rows.columns) != features:
+        raise HlsError(f"the estimator has {features} features, but `table` has {len(rows.columns)}")
+    if classes is None and rows.name in BUILT_IN and estimator.classes_.dtype.kind in "iuf":
+        classes = dict(enumerate(rows.classes))
+    scaling = Scaling.fit(rows.values[~rows.held_out], FEATURE)
+    step = np.divide(1, scaling.gain, out=np.zeros_like(scaling.gain), where=scaling.gain != 0)
+    return FittedOn(
+        _names(estimator, classes), scaling.centre, step, (rows.values, scaling.apply(rows.values)[0])
+    )
+
+
+def _checked_scale(scale: tuple[Any, Any], features: int) -> tuple[np.ndarray, np.ndarray]:
+    try:
+        zero, step = (np.broadcast_to(np.asarray(part, dtype=float), features) for part in scale)
+    except (TypeError, ValueError):
+        raise HlsError(f"`scale` must be (zero, step), each one number or {features}") from None
+    if not np.isfinite([zero, step]).all() or (step <= 0).any():
+        raise HlsError("`scale` must be finite, and each step above 0")
+    return zero, step
+
+
+def _names(estimator: Any, classes: Mapping[Any, str] | None) -> Sequence[str]:
+    labels = estimator.classes_.tolist()
+    if classes is None:
+        return [str(int(label) if isinstance(label, float) else label) for label in labels]
+    if not isinstance(classes, Mapping) or any(label not in classes for label in labels):
+        raise HlsError(f"`classes` must be a dict with a name for each of the labels {labels}")
+    names = [str(classes[label]) for label in labels]
+    if len(set(names)) < len(names):
+        raise HlsError("`classes` gives two labels one name")
+    return names

@@ -1,0 +1,1 @@
+"""`verify`: Python against Verilog against VHDL."""

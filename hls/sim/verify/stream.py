@@ -1,0 +1,172 @@
+"""A chain of stages: its netlist, its MyHDL and both languages against the model, the cheapest first."""
+
+import dataclasses
+import functools
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from hls.backend.bench.stream import stream_bench
+from hls.backend.rtl.hdl import Hdl
+from hls.design.design import StreamDesign
+from hls.design.reference import run_models
+from hls.design.test_plan.demanding import demanding_traffic
+from hls.design.test_plan.steps import Reset
+from hls.lang.beats import Beats
+from hls.sim.compare import compare
+from hls.sim.engines import myhdl_engine
+from hls.sim.engines.hdl_simulators import bench_folder, verdict
+from hls.sim.engines.logged_run import run_logged
+from hls.sim.engines.netlist_engine import Netlist, NoNetlist
+from hls.sim.job import Job, Trace
+from hls.sim.verify.shrink import Budget, fewest, nearest_zero
+from hls.sim.verify.stimuli import further_stimuli, main_stimulus
+from hls.sim.verify.verdict import Request, Verdict
+from hls.support.errors import HlsError
+
+SHOWN_BEATS = 12
+
+_Check = Callable[[Job], str | None]
+
+
+def jobs_for(design: StreamDesign, count: int, seed: int) -> Iterator[Job]:
+    """The first is for every side, and the others for the netlist."""
+    main = Job(design, run_models(design, main_stimulus(design, count, seed)), demanding_traffic(seed))
+    if not len(main.expected[-1]):
+        raise HlsError(f"'{design.name}' gives no output for this input, so there is nothing to compare")
+    yield main
+    for number, stimulus in enumerate(further_stimuli(design, count, seed), 1):
+        with suppress(HlsError):  # a model may refuse it, as for want of any activity
+            if len(stimulus):
+                yield Job(design, run_models(design, stimulus), demanding_traffic(seed + 1000 * number))
+
+
+def verify_stream(
+    design: StreamDesign, languages: list[str], hdl_in: Callable[[str], Hdl], request: Request
+) -> Verdict:
+    jobs = jobs_for(design, request.count, request.seed)
+    main = next(jobs)
+    found, sides = _account(main, request.count), _Sides(functools.cache(hdl_in))
+    checks: dict[str, _Check] = {"myhdl": sides.in_myhdl}
+    checks |= {language: functools.partial(sides.in_hdl, language) for language in languages}
+    with suppress(NoNetlist):  # hand-written HDL, or a refusal that the conversion will repeat
+        checks = {"netlist": functools.partial(sides.in_netlist, Netlist(design, request.coverage)), **checks}
+    smallest: list[Job] = []
+    for side, check in checks.items():
+        tried = itertools.chain(smallest, [main], jobs if side == "netlist" else ())
+        job, failure = next(((job, failure) for job in tried if (failure := check(job))), (None, None))
+        if found.cycles is None:
+            _count_cycles(found, sides.netlist_runs or sides.myhdl_runs)
+        if job and failure and not smallest:
+            found.first_difference = failure
+            request.on_difference(side, failure)
+            budget = Budget(request.shrink_seconds)
+            small, failure = _shrink(job, failure, check, budget)
+            smallest, found.smallest_input = [small], _describe(small.expected[0])
+            found.note_shrinking(budget)
+            sides.has_failed = True
+        found.failures[side] = failure
+    if "netlist" in checks and not found.mismatches:
+        found.branches_never_taken = request.coverage.missed
+    return found
+
+
+def _account(main: Job, count: int) -> Verdict:
+    given, result = main.expected[0], main.expected[-1]
+    found = Verdict(f"{len(given):,} beats in and {len(result):,} out, with gaps, stalls and resets")
+    if len(given) < count and main.design.stages[0].takes() is not None:
+        found.complete = False
+        found.notes.append(
+            f"{count:,} beats were asked for, and no more were found that suit the first stage"
+        )
+    return found
+
+
+def _count_cycles(found: Verdict, runs: list[tuple[Job, Trace]]) -> None:
+    resets = (step for job, _ in runs for step in job.script.steps if isinstance(step, Reset))
+    found.cycles_outside_reset = sum(trace.active_cycles for _, trace in runs)
+    found.cycles = found.cycles_outside_reset + sum(reset.cycles for reset in resets)
+    if beats := sum(len(trace.links[0]) for _, trace in runs[1:]):
+        found.checked += f"; {beats:,} more beats in the netlist"
+
+
+class _Sides:
+    """Each `in_...` gives the first difference from the model, in words, or None."""
+
+    def __init__(self, hdl_in: Callable[[str], Hdl]) -> None:
+        self.hdl_in, self.has_failed = hdl_in, False
+        self.netlist_runs: list[tuple[Job, Trace]] = []
+        self.myhdl_runs: list[tuple[Job, Trace]] = []
+
+    def in_netlist(self, netlist: Netlist, job: Job) -> str | None:
+        self.netlist_runs.append((job, trace := netlist.run(job, stop_early=True)))
+        return compare(job, trace)[1]
+
+    def in_myhdl(self, job: Job) -> str | None:
+        try:
+            self.myhdl_runs.append((job, trace := myhdl_engine.run(job)))
+        except HlsError as error:
+            if not self.has_failed:
+                raise
+            return str(error).splitlines()[0]  # the same fault, most likely, which Python does not survive
+        return compare(job, trace)[1]
+
+    def in_hdl(self, language: str, job: Job) -> str | None:
+        """Where MyHDL has passed this job, the HDL must take as many cycles and read the same registers."""
+        hdl = self.hdl_in(language)
+        trace = next((t for ran, t in self.myhdl_runs if ran is job and not compare(job, t)[1]), None)
+        job = dataclasses.replace(job, observed=trace.observed) if trace else job
+        with bench_folder(hdl, stream_bench(hdl, job.expected, job.traffic, observed=job.observed)) as bench:
+            run = bench.run()
+        if failure := verdict(
+            run
+        ):  # a second run, with the links between the stages in view, can name the stage
+            return compare(job, run_logged(job, hdl))[1] or failure
+        if trace:
+            cycles = int(re.findall(r"PASS: .* in (\d+) cycles", run.log)[0])
+            at_ports = 1 + int(max([*trace.links[0].cycles[-1:], *trace.links[-1].cycles[-1:]]))
+            if cycles != at_ports:
+                return f"the outputs agree, but take {cycles:,} cycles in the HDL and {at_ports:,} in MyHDL"
+        return None
+
+
+def _shrink(job: Job, failure: str, check: _Check, budget: Budget) -> tuple[Job, str]:
+    """Fewer beats, and then smaller values in them. Gives the last job that failed, and how."""
+    design, best = job.design, (job, failure)
+    first = design.stages[0]
+
+    def fails(stimulus: Beats) -> bool:
+        nonlocal best
+        with suppress(HlsError):  # too short for some stage
+            if first.takes() is None or first.accepts(stimulus).all():
+                trial = dataclasses.replace(job, expected=run_models(design, stimulus))
+                if difference := check(trial):
+                    best = trial, difference
+                    return True
+        return False
+
+    whole = job.expected[0]
+    rows = fewest(list(range(len(whole))), lambda rows: fails(whole.take(np.array(rows))), budget)
+    for field in design.links[0] if len(rows) <= SHOWN_BEATS else ():
+        floor = min(max(0, field.range.lo), field.range.hi)
+        for at in np.ndindex(best[0].expected[0][field.name].shape) if field.name != "tag" else ():
+
+            def fails_with(value: int, name: str = field.name, at: tuple[int, ...] = at) -> bool:
+                values = best[0].expected[0][name].copy()
+                values[at] = value
+                return fails(best[0].expected[0].replace(**{name: values}))
+
+            nearest_zero(int(best[0].expected[0][field.name][at]), floor, fails_with, budget)
+    return best
+
+
+def _describe(stimulus: Beats) -> list[str]:
+    lines = [
+        ", ".join(f"{name}={np.asarray(values[row]).tolist()}" for name, values in stimulus.fields.items())
+        + ", last" * bool(stimulus.last[row])
+        for row in range(min(len(stimulus), SHOWN_BEATS))
+    ]
+    return lines + [f"and {len(stimulus) - SHOWN_BEATS:,} more beats"] * (len(stimulus) > SHOWN_BEATS)

@@ -1,0 +1,97 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from hls.backend.estimate.summary import cached_estimate, estimate
+from hls.cli import main
+from hls.design.load import load_design
+
+pytestmark = pytest.mark.needs("yosys")
+
+KERNELS = """from hls import UInt, kernel
+
+@kernel
+def square(x: UInt[12]):
+    return x * x
+
+@kernel
+def fold(x: UInt[24]):
+    return (x >> 12) + (x & 4095)
+"""
+DESIGN = """version: 1
+name: pair
+stages:
+  - kernels.py:square: {gives: x}
+  - kernels.py:fold
+"""
+BLOCK = """from myhdl import Signal, always, block, modbv
+
+@block
+def counter(clk, step, total):
+    @always(clk.posedge)
+    def add():
+        total.next = total + step
+    return add
+
+def ports():
+    return {"clk": Signal(False), "step": Signal(modbv(0)[16:]), "total": Signal(modbv(0)[16:])}
+"""
+TINY = "{version: 1, device: tiny, family: xc7, packages: [a1], speed: 1, lut: 500, ff: 500, bram: 0, dsp: 0}"
+
+
+@pytest.fixture(autouse=True)
+def project(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in {
+        "kernels.py": KERNELS,
+        "pair.yaml": DESIGN,
+        "counter.py": BLOCK,
+        "tiny.yaml": TINY,
+    }.items():
+        (tmp_path / name).write_text(text)
+
+
+def run(*arguments):
+    return CliRunner().invoke(main, ["estimate", *arguments], catch_exceptions=False)
+
+
+def test_stages_add_up_and_the_path_leads_to_python():
+    result = json.loads(run("pair.yaml", "--json").stdout)
+    assert (result["part"], result["fits"]) == ("xc7k160tffg676-2", True)
+    assert [(stage["name"], stage["dsp"]) for stage in result["stages"]] == [("square", 1), ("fold", 0)]
+    assert result["lut"] == sum(stage["lut"] for stage in result["stages"]) >= 12
+    assert result["logic_delay_ns"] == result["path"][-1]["arrival_ns"] > 1
+    assert ("square", "kernels.py:5") in {(step["stage"], step["place"]) for step in result["path"]}
+
+
+def test_a_design_that_does_not_fit_names_the_stage_and_its_parameters():
+    output = run("pair.yaml", "--part", "tiny.yaml").stdout
+    assert "DOES NOT FIT" in output
+    assert "DSP48E1: 1 needed, 0 available. Stage 'square' takes 1.\n  Look at square.ii," in output
+
+
+def test_a_bare_block_and_the_cache():
+    design = load_design("counter.py:counter")
+    result = estimate(design)
+    assert (result.lut, result.ff, result.bram, result.dsp) == (16, 16, 0, 0)
+    assert "counter.py:7" in {step.location for step in result.path}
+    assert cached_estimate(design) == result
+    assert cached_estimate(design, "xc6slx9") is None
+
+
+def test_cyclone_ii_is_labelled_as_the_nearest_family():
+    result = estimate(load_design("counter.py:counter"), "ep2c70")
+    assert (result.lut, result.ff) == (16, 16)
+    assert "nearest family" in result.notes[0]
+
+
+@pytest.mark.needs("nextpnr-ecp5")
+def test_a_routed_rate_is_labelled_as_another_vendors():
+    assert "another vendor's part, the Lattice ECP5" in run("counter.py:counter", "--route").stdout
+    assert 100 < estimate(load_design("counter.py:counter"), route=True).routed.fmax_mhz < 1000
+
+
+def test_an_unknown_part_is_bad_input():
+    result = run("pair.yaml", "--part", "xc9z")
+    assert (result.exit_code, "there is no part 'xc9z'" in result.stderr) == (2, True)
