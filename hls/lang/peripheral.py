@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from hls.lang.configurable import Configurable
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.registers import RegisterBus
 from hls.lang.stream import Stream
 
@@ -46,5 +47,5 @@ class Peripheral(Configurable):
         """By their names under `pins` in the board's file."""
         return {}
 
-    def hardware(self, clk: Any, rst: Any, taps: Taps, **pads: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, taps: Taps, **pads: Out) -> Circuit:
         raise NotImplementedError

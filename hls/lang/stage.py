@@ -13,6 +13,7 @@ from hls.lang.configurable import Configurable
 from hls.lang.numbers import Range
 from hls.lang.payload import Payload
 from hls.lang.plot import Plot
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.registers import BUS_INPUTS, BUS_OUTPUTS, Register
 from hls.lang.stream import Stream
 
@@ -40,16 +41,96 @@ class Pin:
     event: bool = False
 
 
-class Stage(Configurable):
+class CircuitSide:
+    """What a stage is in hardware: its two streams, its pins, its circuit, and the model of that circuit."""
+
+    def takes(self) -> Payload | None:
+        """The input that a first stage asks for. With None, it takes the data set's rows in `x`."""
+        return None
+
+    def connect(self, source: Payload) -> Payload:
+        """The output for this input. Raises HlsError if the two do not fit together."""
+        return source
+
+    def model(self, beats: Beats) -> Beats:
+        """What the circuit puts out after a reset, bit for bit, computed from the arithmetic."""
+        raise NotImplementedError
+
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """The circuit, as a MyHDL block instance. `rst` is a synchronous, active-high ResetSignal."""
+        raise NotImplementedError
+
+    def registers(self) -> list[Register]:
+        """What a host can set and read. If there is any, `hardware` gets the pins of a RegisterBus."""
+        return []
+
+    def pins(self) -> Mapping[str, Pin]:
+        bus = {name: Pin(name in BUS_OUTPUTS, kind) for name, kind in (BUS_INPUTS | BUS_OUTPUTS).items()}
+        return bus if self.registers() else {}
+
+
+class TrainingSide:
+    """How a stage learns, and which of the data it must be fed for that."""
+
+    learns_on_chip: ClassVar[bool] = False  # the training rows are fed too, marked by the field `tag`
+    takes_whole_recording: ClassVar[bool] = False  # every sample is fed, in its recorded order
+
+    def fit(self, training: Beats) -> None:
+        """Learns on the host, from the training rows as they arrive at this stage."""
+
+    def transform(self, training: Beats) -> Beats:
+        """Its output for the training rows, on which the stages after it are fitted."""
+        raise NotImplementedError
+
+
+class SimulationSide:
+    """What a test bench must know to run a stage."""
+
+    def accepts(self, beats: Beats) -> np.ndarray:
+        """Which of these random beats are fit to be fed to it as the first stage."""
+        return np.ones(len(beats), dtype=bool)
+
+    def timeout_cycles(self, beats: Beats) -> int:
+        """The longest that the circuit may work on these beats without moving one."""
+        return 10_000
+
+    def busy_cycles(self, beats: Beats) -> int:
+        """Roughly how long these beats take. The engine `auto` chooses by it."""
+        return len(beats) + self.timeout_cycles(beats) // 4
+
+
+class ReportingSide:
+    """What a stage tells the user. None of it changes the circuit or the model."""
+
+    starts_latency: ClassVar[bool] = False  # `latency_cycles` counts from this stage's input
+
+    def notes(self, beats: Beats) -> list[str]:
+        """What the user should know of its input, training and test alike, such as what it passes over."""
+        return []
+
+    def facts(self) -> dict[str, Any]:
+        """What `check` tells of it, beyond its payloads."""
+        return {}
+
+    def plots(self, given: Beats, result: Beats) -> list[Plot]:
+        """What the HTML report shows of it, from the model's input and output."""
+        return []
+
+    def score(self, given: Beats, output: Beats) -> dict[str, float]:
+        """Metrics of any run, from its own input and the design's output. They replace the usual ones."""
+        return {}
+
+    def measure(self, events: Mapping[str, np.ndarray]) -> dict[str, float]:
+        """Metrics from a hardware run, given the cycles in which each event pin was high."""
+        return {}
+
+
+class Stage(CircuitSide, TrainingSide, SimulationSide, ReportingSide, Configurable):
     """Parameters, a model and a circuit, side by side.
 
     Annotated class attributes are the parameters. A design calls `connect`, then `fit`; after
     that, `model` and `hardware` any number of times.
     """
-
-    learns_on_chip: ClassVar[bool] = False  # the training rows are fed too, marked by the field `tag`
-    takes_whole_recording: ClassVar[bool] = False  # every sample is fed, in its recorded order
-    starts_latency: ClassVar[bool] = False  # `latency_cycles` counts from this stage's input
 
     def __init__(self, **parameters: Any) -> None:
         super().__init__(**parameters)
@@ -63,48 +144,8 @@ class Stage(Configurable):
         self.output = self.connect(source)
         return self.output
 
-    def takes(self) -> Payload | None:
-        """The input that a first stage asks for. With None, it takes the data set's rows in `x`."""
-        return None
-
-    def connect(self, source: Payload) -> Payload:
-        """The output for this input. Raises HlsError if the two do not fit together."""
-        return source
-
-    def fit(self, training: Beats) -> None:
-        """Learns on the host, from the training rows as they arrive at this stage."""
-
-    def model(self, beats: Beats) -> Beats:
-        """What the circuit puts out after a reset, bit for bit, computed from the arithmetic."""
-        raise NotImplementedError
-
     def transform(self, training: Beats) -> Beats:
-        """Its output for the training rows, on which the stages after it are fitted."""
         return self.model(training)
-
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
-        """The circuit, as a MyHDL block instance. `rst` is a synchronous, active-high ResetSignal."""
-        raise NotImplementedError
-
-    def registers(self) -> list[Register]:
-        """What a host can set and read. If there is any, `hardware` gets the pins of a RegisterBus."""
-        return []
-
-    def pins(self) -> Mapping[str, Pin]:
-        bus = {name: Pin(name in BUS_OUTPUTS, kind) for name, kind in (BUS_INPUTS | BUS_OUTPUTS).items()}
-        return bus if self.registers() else {}
-
-    def accepts(self, beats: Beats) -> np.ndarray:
-        """Which of these random beats are fit to be fed to it as the first stage."""
-        return np.ones(len(beats), dtype=bool)
-
-    def notes(self, beats: Beats) -> list[str]:
-        """What the user should know of its input, training and test alike, such as what it passes over."""
-        return []
-
-    def facts(self) -> dict[str, Any]:
-        """What `check` tells of it, beyond its payloads."""
-        return {}
 
     def sized_by(self, resource: str) -> list[str]:
         """The parameters to look at when it takes too much of `lut`, `ff`, `bram` or `dsp`."""
@@ -113,23 +154,3 @@ class Stage(Configurable):
             return hint in (int, float) or any(map(numeric, typing.get_args(hint)))
 
         return [key for key, field in self.schema().model_fields.items() if numeric(field.annotation)]
-
-    def plots(self, given: Beats, result: Beats) -> list[Plot]:
-        """What the HTML report shows of it, from the model's input and output."""
-        return []
-
-    def timeout_cycles(self, beats: Beats) -> int:
-        """The longest that the circuit may work on these beats without moving one."""
-        return 10_000
-
-    def busy_cycles(self, beats: Beats) -> int:
-        """Roughly how long these beats take. The engine `auto` chooses by it."""
-        return len(beats) + self.timeout_cycles(beats) // 4
-
-    def score(self, given: Beats, output: Beats) -> dict[str, float]:
-        """Metrics of any run, from its own input and the design's output. They replace the usual ones."""
-        return {}
-
-    def measure(self, events: Mapping[str, np.ndarray]) -> dict[str, float]:
-        """Metrics from a hardware run, given the cycles in which each event pin was high."""
-        return {}
