@@ -1,24 +1,27 @@
 """An AXI4-Stream, and its `tdata` as the fields of a Stream."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from myhdl import always, block
+from myhdl import block
 
+from hls.blocks.common import words
 from hls.lang.numbers import UInt
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, In, Out
 from hls.lang.signals import signal
-from hls.lang.stream import Stream
+from hls.lang.stream import Stream, field_signals, rewired
 
 AXIS = ("tdata", "tvalid", "tready", "tlast")
 
 
 @dataclass
 class Link:
-    tdata: Any
-    tvalid: Any
-    tready: Any
-    tlast: Any
+    """The four signals of an AXI4-Stream."""
+
+    tdata: Out
+    tvalid: Out
+    tready: Out
+    tlast: Out
 
     @staticmethod
     def of(payload: Payload) -> "Link":
@@ -26,43 +29,20 @@ class Link:
 
     def stream(self, payload: Payload) -> Stream:
         """With the same handshake. `unpack` or `pack` joins its fields to `tdata`."""
-        stream = Stream(payload)
-        stream.valid, stream.ready, stream.last = self.tvalid, self.tready, self.tlast
-        return stream
+        return rewired(Stream(payload), valid=self.tvalid, ready=self.tready, last=self.tlast)
 
 
-def _layout(stream: Stream) -> list[tuple[list[Any], int, int, int, bool]]:
-    layout = []
-    for field in stream.payload:
-        wires = getattr(stream, field.name)
-        lanes = [wires] if field.lanes is None else wires
-        layout.append((lanes, 8 * field.offset, 8 * field.lane_bytes, field.range.bits, field.range.signed))
-    return layout
+def _widths(payload: Payload) -> list[int]:
+    return [8 * field.lane_bytes for field in payload for _ in range(field.count)]
 
 
 @block
-def unpack(tdata: Any, stream: Stream) -> Any:
-    layout = _layout(stream)
-
-    @always(tdata)
-    def fields() -> None:
-        for lanes, start, stride, bits, signed in layout:
-            for lane in range(len(lanes)):
-                low = start + lane * stride
-                lanes[lane].next = tdata[low + bits : low].signed() if signed else tdata[low + bits : low]
-
-    return fields
+def unpack(tdata: In, stream: Stream) -> Circuit:
+    """Drives the fields of `stream`, combinationally."""
+    return words.unpack(tdata, field_signals(stream), _widths(stream.payload))
 
 
 @block
-def pack(stream: Stream, tdata: Any) -> Any:
-    layout = _layout(stream)
-
-    @always(*(wire for lanes, *_ in layout for wire in lanes))
-    def fields() -> None:
-        for lanes, start, stride, _bits, _signed in layout:
-            for lane in range(len(lanes)):
-                low = start + lane * stride
-                tdata.next[low + stride : low] = lanes[lane][stride:]
-
-    return fields
+def pack(stream: Stream, tdata: Out) -> Circuit:
+    """Drives `tdata`, combinationally."""
+    return words.pack(field_signals(stream), tdata, _widths(stream.payload))

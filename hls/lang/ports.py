@@ -39,4 +39,6 @@ else:
 
 Inputs: TypeAlias = Sequence[In]  # one signal for each lane
 Outputs: TypeAlias = Sequence[Out]
+Enable: TypeAlias = In | bool  # a clock enable, or True for none
+Wires: TypeAlias = Sequence[tuple[In, Out]]  # each source, and the signal that follows it
 Circuit: TypeAlias = Any  # what a MyHDL block returns: processes and instances, nested in any way

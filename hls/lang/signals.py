@@ -1,11 +1,12 @@
 """MyHDL signals and memories, sized by a range."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, SupportsIndex
 
-from myhdl import Signal, intbv
+from myhdl import Signal, SignalType, intbv
 
 from hls.lang.numbers import Range
+from hls.lang.ports import In, Out
 
 
 def signal(values: Range | type[bool] = bool, init: int = 0) -> Any:
@@ -17,6 +18,24 @@ def signal(values: Range | type[bool] = bool, init: int = 0) -> Any:
 
 def signals(values: Range | type[bool], count: int) -> list[Any]:
     return [signal(values) for _ in range(count)]
+
+
+def wires_between(early: object, late: object, but: Collection[str] = ()) -> list[tuple[In, Out]]:
+    """Pairs the signals of two bundles of one kind, in the order of their attributes.
+
+    A bundle is a signal, a list of bundles, or an object whose attributes are bundles. Attributes
+    named in `but` are left out at every depth, and a signal that has two names comes once.
+    """
+
+    def pairs(source: Any, follower: Any) -> list[tuple[In, Out]]:
+        if isinstance(source, SignalType):
+            return [(source, follower)]
+        if isinstance(source, list | tuple):
+            return [pair for both in zip(source, follower, strict=True) for pair in pairs(*both)]
+        names = [name for name in getattr(source, "__dict__", ()) if name not in but]
+        return [pair for name in names for pair in pairs(getattr(source, name), getattr(follower, name))]
+
+    return list({id(pair[1]): pair for pair in pairs(early, late)}.values())
 
 
 class Ram:

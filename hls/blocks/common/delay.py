@@ -1,18 +1,20 @@
-"""Delay lines, and the handshake round a pipeline of fixed depth."""
+"""Delay lines, and the handshake around a pipeline of fixed depth."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Collection
 
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.common.words import range_of
+from hls.blocks.common.words import lane_at, range_of
 from hls.lang.numbers import UInt
-from hls.lang.signals import signal, signals
+from hls.lang.ports import Circuit, Clock, Enable, In, Out, Reset, Wires
+from hls.lang.signals import signal, signals, wires_between
 from hls.lang.stream import Stream
 
 
 @block
-def delay(clk: Any, source: Any, delayed: Any, cycles: int, enable: Any = True, rst: Any = None) -> Any:
+def delay(
+    clk: Clock, source: In, delayed: Out, cycles: int, enable: Enable = True, rst: Reset | None = None
+) -> Circuit:
     """`delayed` is `source`, one or more enabled clocks later.
 
     Give `rst` to flags alone: without it, the line fits the LUTs' shift registers.
@@ -42,21 +44,26 @@ def delay(clk: Any, source: Any, delayed: Any, cycles: int, enable: Any = True, 
 
 
 @block
-def delay_together(clk: Any, wires: Sequence[tuple[Any, Any]], cycles: int, enable: Any = True) -> Any:
-    """Delays unsigned signals as one word, by two or more enabled clocks. `wires` has (source, delayed)."""
-    fields, bits = [], 0
+def delay_together(clk: Clock, wires: Wires, cycles: int, enable: Enable = True) -> Circuit:
+    """Delays signals by one or more enabled clocks, with no reset. `wires` has (source, delayed).
+
+    They travel as one word, which a simulator moves faster than a line for each.
+    """
+    if cycles == 1:
+        return [delay(clk, source, delayed, 1, enable) for source, delayed in wires]
+    fields, width = [], 0
     for source, delayed in wires:
-        fields.append((source, delayed, bits + len(source), bits))
-        bits += len(source)
-    taps = signals(UInt[bits], cycles - 1)
+        fields.append((source, delayed, width, len(source), range_of(source).signed))
+        width += len(source)
+    taps = signals(UInt[width], cycles - 1)
 
     @always(clk.posedge)
     def shift() -> None:
         if enable:
             word = 0
-            for source, delayed, high, low in fields:
-                word |= int(source) << low
-                delayed.next = taps[cycles - 2][high:low]
+            for source, delayed, low, bits, signed in fields:
+                word |= (int(source) & (1 << bits) - 1) << low
+                delayed.next = lane_at(taps[cycles - 2], low, bits, signed)
             taps[0].next = word
             for i in range(cycles - 2):
                 taps[i + 1].next = taps[i]
@@ -65,8 +72,31 @@ def delay_together(clk: Any, wires: Sequence[tuple[Any, Any]], cycles: int, enab
 
 
 @block
-def pipeline_handshake(clk: Any, rst: Any, inp: Stream, out: Stream, advance: Any, latency: int) -> Any:
-    """Carries `valid` and `last` beside a datapath that moves only while `advance` is set."""
+def delay_bundle(
+    clk: Clock,
+    rst: Reset,
+    early: object,
+    late: object,
+    cycles: int,
+    enable: Enable = True,
+    but: Collection[str] = (),
+) -> Circuit:
+    """Delays every signal of a bundle, except those named in `but`, by one or more enabled clocks.
+
+    A bundle's first signal says whether it holds anything, as `valid` does. That one alone is reset.
+    """
+    occupied, *wires = wires_between(early, late, but)
+    return delay(clk, *occupied, cycles, enable, rst), delay_together(clk, wires, cycles, enable)
+
+
+@block
+def pipeline_handshake(
+    clk: Clock, rst: Reset, inp: Stream, out: Stream, advance: Out, latency: int, sideband: Wires = ()
+) -> Circuit:
+    """Carries `valid`, `last` and `sideband` beside a datapath of `latency` clocks.
+
+    The datapath must move only while `advance` is set. To drop beats, give `rewired(inp, valid=kept)`.
+    """
     occupied = signal()
 
     @always_comb
@@ -77,5 +107,4 @@ def pipeline_handshake(clk: Any, rst: Any, inp: Stream, out: Stream, advance: An
         out.valid.next = occupied
 
     valid = delay(clk, inp.valid, occupied, latency, advance, rst)
-    last = delay(clk, inp.last, out.last, latency, advance)
-    return flow, valid, last
+    return flow, valid, delay_together(clk, [(inp.last, out.last), *sideband], latency, advance)
