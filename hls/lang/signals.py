@@ -9,14 +9,14 @@ from hls.lang.numbers import Range
 from hls.lang.ports import In, Out
 
 
-def signal(values: Range | type[bool] = bool, init: int = 0) -> Any:
+def signal(values: Range | type[bool] = bool, init: int = 0) -> Out:
     """A signal that holds `values` and its power-up value. Anything else stops the simulation."""
     if not isinstance(values, Range):
         return Signal(bool(init))
     return Signal(intbv(int(init), min=min(values.lo, int(init)), max=max(values.hi, int(init)) + 1))
 
 
-def signals(values: Range | type[bool], count: int) -> list[Any]:
+def signals(values: Range | type[bool], count: int) -> list[Out]:
     return [signal(values) for _ in range(count)]
 
 
