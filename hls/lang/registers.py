@@ -1,12 +1,15 @@
 """Registers through which a host sets and reads a stage while it runs."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
 from hls.lang.beats import Beats
 from hls.lang.numbers import UInt
+from hls.lang.ports import Out
 from hls.lang.signals import signal
+from hls.support.errors import HlsError
 
 STAGE_ADDRESS_BITS = 12  # the four bits above them choose the stage
 BUS_INPUTS: dict[str, Any] = {
@@ -36,6 +39,33 @@ class Register:
 
     def write(self, value: int) -> "Access":
         return Access(self.name, self.address, self.size, value, writes=True)
+
+
+def by_name(registers: Sequence[Register]) -> dict[str, Register]:
+    """Raises HlsError unless each has a name and addresses of its own, within those of a stage."""
+    named: dict[str, Register] = {}
+    for register in registers:
+        name, end = register.name, register.address + register.size
+        if name in named:
+            raise HlsError(f"two registers are called '{name}'")
+        if register.access not in ("r", "w", "rw"):
+            raise HlsError(f"the access of the register '{name}' is '{register.access}', not r, w or rw")
+        if not 0 <= register.address < end <= 1 << STAGE_ADDRESS_BITS:
+            raise HlsError(f"the register '{name}' must have at least one byte, and lie in 0x000 to 0xFFF")
+        named[name] = register
+    for lower, upper in itertools.pairwise(sorted(registers, key=lambda register: register.address)):
+        if upper.address < lower.address + lower.size:
+            raise HlsError(f"the registers '{lower.name}' and '{upper.name}' overlap at {upper.address:#05x}")
+    return named
+
+
+def markdown_table(registers: Sequence[Register]) -> str:
+    """The registers as a table for a manual, in the order of their addresses."""
+    lines = ["| Address | Register | Bytes | Access | Meaning |", "|---|---|---|---|---|"]
+    for each in sorted(registers, key=lambda register: register.address):
+        cells = (f"0x{each.address:03X}", f"`{each.name}`", str(each.size), each.access, each.meaning)
+        lines.append("| " + " | ".join(" ".join(cell.replace("|", r"\|").split()) for cell in cells) + " |")
+    return "\n".join(lines)
 
 
 @dataclass(frozen=True)
@@ -74,6 +104,13 @@ class RegisterBus:
 
     Every access gets a `done`, one cycle long. With it, `rdata` has the byte that was read.
     """
+
+    address: Out  # these four are driven by the host
+    read: Out
+    write: Out
+    wdata: Out
+    rdata: Out  # and these two by the stage
+    done: Out
 
     def __init__(self, pins: Mapping[str, Any] | None = None) -> None:
         wires = pins or {name: signal(kind) for name, kind in {**BUS_INPUTS, **BUS_OUTPUTS}.items()}
