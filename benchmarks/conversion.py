@@ -11,10 +11,11 @@ from myhdl import block
 from hls.compiler.emit.module_source import ModuleSource
 from hls.compiler.emit.verilog import write_verilog
 from hls.compiler.frontend.processes.module import read_block
-from hls.design.circuit import pin_signals, reset_signal, scratch_signals, stage_circuit
+from hls.design.circuit import pin_signals, reset_signal, stage_circuit
 from hls.design.link import Link
 from hls.design.load import load_design
 from hls.lang.signals import signal
+from hls.myhdl_compat.elaboration import scratch_signals
 
 
 @block

@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -16,12 +16,18 @@ from hls.data.stimulus.given_inputs import given_beats, in_real_units
 from hls.design.design import Design, StreamDesign
 from hls.design.load import load_design, load_object
 from hls.design.test_plan.traffic import STALLING, STEADY
+from hls.lang.kernel import Kernel
+from hls.lang.stage import Stage
 from hls.sim import run
 from hls.sim.self_test import tested_project
 from hls.support.errors import HlsError
 from hls.support.files import write_all
 
-TARGETS = ("vhdl", "verilog", "myhdl")
+Target = Literal["vhdl", "verilog", "myhdl"]
+Engine = Literal["auto", "model", "netlist", "myhdl", "verilator", "icarus", "ghdl"]
+# A name or a path as on the command line, what `load` gave, a kernel, or a stage's class.
+DesignLike = str | os.PathLike[str] | Design | Kernel | type[Stage]
+TARGETS = get_args(Target)
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,7 @@ class Simulation:
 
 
 def load(
-    design: Any, settings: Mapping[str, Any] | None = None, data: str | os.PathLike | None = None
+    design: DesignLike, settings: Mapping[str, Any] | None = None, data: str | os.PathLike | None = None
 ) -> Design:
     """`design` is what the command line takes, or a kernel itself. `settings` are those of `--set`."""
     overrides = [f"{key}={_as_setting(key, value)}" for key, value in (settings or {}).items()]
@@ -53,12 +59,12 @@ def _as_setting(key: str, value: Any) -> str:
     return os.fspath(value) if key == "data" else json.dumps(value, default=plain)
 
 
-def _loaded(design: Any) -> Design:
+def _loaded(design: DesignLike) -> Design:
     return design if isinstance(design, Design) else load(design)
 
 
 def simulate(
-    design: Any, inputs: Mapping[str, Any] | None = None, engine: str = "auto", stalls: bool = False
+    design: DesignLike, inputs: Mapping[str, Any] | None = None, engine: Engine = "auto", stalls: bool = False
 ) -> Simulation:
     """Feeds `inputs`, an array for each field, or else the design's own data. A mismatch does not raise."""
     design = _loaded(design)
@@ -73,7 +79,9 @@ def simulate(
     return Simulation(*facts, outputs, result.output.label, design.links[-1].classes, list(design.notes))
 
 
-def convert(design: Any, target: str = "verilog", out: str | os.PathLike = "generated") -> list[Path]:
+def convert(
+    design: DesignLike, target: Target = "verilog", out: str | os.PathLike = "generated"
+) -> list[Path]:
     """Writes what `hlsflow convert` does, and returns the paths."""
     if target not in TARGETS:
         raise HlsError(f"there is no target '{target}'", hint=f"Choose from: {', '.join(TARGETS)}.")
@@ -83,6 +91,6 @@ def convert(design: Any, target: str = "verilog", out: str | os.PathLike = "gene
     return [folder / name for name in files]
 
 
-def estimate(design: Any, part: str | None = None) -> Estimate:
+def estimate(design: DesignLike, part: str | None = None) -> Estimate:
     """Resources and logic delay from Yosys. Its attributes are the keys of `hlsflow estimate --json`."""
     return estimator.estimate(_loaded(design), part)

@@ -6,16 +6,18 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from types import CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
+from types import CellType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 import numpy as np
-from myhdl import SignalType, _simulator, intbv
-from myhdl._block import _Block
-from myhdl._instance import _Instantiator
+from myhdl import SignalType, intbv
 
-from hls.design.circuit import blamed_on_user, scratch_signals
+from hls.design.circuit import blamed_on_user
 from hls.design.randomness import as_after_import
+from hls.lang.definitions import outer_names
+from hls.myhdl_compat.elaboration import scratch_signals
+from hls.myhdl_compat.objects import Block, Process, restorers
+from hls.myhdl_compat.simulation import rearm
 from hls.support.errors import HlsError
 
 Undo = Callable[[], object]
@@ -27,14 +29,16 @@ class BuiltBlock:
 
     def __init__(self, name: str, block: Callable[..., Any], ports: Callable[[], dict[str, Any]]) -> None:
         self._module = getattr(ports, "__module__", "")
-        with scratch_signals(), as_after_import(self._module), blamed_on_user(f"'{name}' cannot be built"):
-            earlier = len(_simulator._signals)
+        with (
+            scratch_signals() as self._signals,
+            as_after_import(self._module),
+            blamed_on_user(f"'{name}' cannot be built"),
+        ):
             self.ports = ports()
             if not isinstance(self.ports, dict):
                 hint = "Return the signals by name, in a dict."
                 raise HlsError(f"ports() returned {type(self.ports).__name__}", hint=hint)
             self.instance = block(**self.ports)
-            self._signals = _simulator._signals[earlier:]
         if not hasattr(self.instance, "subs"):
             raise HlsError(f"'{name}' is not a MyHDL block", hint="Decorate it with @block.")
         self._processes = list(_processes(self.instance))
@@ -43,13 +47,8 @@ class BuiltBlock:
     @contextmanager
     def at_power_up(self) -> Iterator[None]:
         """Whatever runs inside finds the block as it was built, and leaves it so."""
-        with scratch_signals(), as_after_import(self._module):
-            _simulator._signals.extend(self._signals)
-            for process in self._processes:
-                process.gen = process.genfunc()
-            for signal in _simulator._signals:
-                if waiter := getattr(signal, "_waiter", None):  # of a shadow; it serves one simulation
-                    signal._waiter = type(waiter)(waiter.generator)
+        with scratch_signals(self._signals), as_after_import(self._module):
+            rearm(self._processes, self._signals)
             try:
                 yield
             finally:
@@ -59,9 +58,9 @@ class BuiltBlock:
 
 def _processes(instance: Any) -> Iterator[Any]:
     for sub in instance.subs:
-        if isinstance(sub, _Block):
+        if isinstance(sub, Block):
             yield from _processes(sub)
-        elif isinstance(sub, _Instantiator):
+        elif isinstance(sub, Process):
             yield sub
 
 
@@ -71,15 +70,11 @@ def _snapshot(roots: list[Any]) -> list[Undo]:
     seen: dict[int, Any] = {}
     while roots:
         thing = roots.pop()
-        if id(thing) in seen or isinstance(thing, (int, float, str, type, ModuleType, _Block, _Instantiator)):
+        if id(thing) in seen or isinstance(thing, (int, float, str, type, ModuleType, Block, Process)):
             continue
         seen[id(thing)] = thing
-        if isinstance(thing, SignalType):  # MyHDL puts its value back, but forgets how it is driven
-            undo += [
-                functools.partial(setattr, thing, key, getattr(thing, key)) for key in ("_driven", "_read")
-            ]
-        elif isinstance(thing, intbv):
-            undo.append(functools.partial(setattr, thing, "_val", thing._val))
+        if isinstance(thing, (SignalType, intbv)):
+            undo += restorers(thing)
         elif isinstance(thing, CellType):
             with suppress(ValueError):  # never assigned
                 undo.append(functools.partial(setattr, thing, "cell_contents", thing.cell_contents))
@@ -87,7 +82,8 @@ def _snapshot(roots: list[Any]) -> list[Undo]:
         elif isinstance(thing, FunctionType):
             if not _in_library(thing):
                 used = {
-                    name: thing.__globals__[name] for name in _names(thing.__code__) & {*thing.__globals__}
+                    name: thing.__globals__[name]
+                    for name in {*outer_names(thing.__code__)} & {*thing.__globals__}
                 }
                 undo.append(functools.partial(thing.__globals__.update, used))
                 roots += [*(thing.__closure__ or ()), *(thing.__defaults__ or ()), *used.values()]
@@ -109,12 +105,6 @@ def _snapshot(roots: list[Any]) -> list[Undo]:
 def _in_library(thing: Any) -> bool:
     """Its state, such as a logger's, is no part of the design."""
     return (thing.__module__ or "").partition(".")[0] in _LIBRARIES
-
-
-def _names(code: CodeType) -> set[str]:
-    return set(code.co_names).union(
-        *(_names(inner) for inner in code.co_consts if isinstance(inner, CodeType))
-    )
 
 
 def _refill(container: Any, contents: Any) -> None:

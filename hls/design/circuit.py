@@ -7,15 +7,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from myhdl import ResetSignal, _simulator, block
+from myhdl import ResetSignal, block
 
-from hls.compiler.emit.converter import load_source
 from hls.compiler.emit.module_source import ModuleSource
 from hls.compiler.kernel_stage import KernelStage
-from hls.compiler.quick_elaboration import speed_up_elaboration
 from hls.design.link import Link, pack, unpack
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
+from hls.myhdl_compat.elaboration import load_source
 from hls.support.bundled import PACKAGE
 from hls.support.errors import HlsError, Location
 
@@ -42,18 +41,6 @@ def stage_circuit(stage: Stage, clk: Any, rst: Any, s_axis: Link, m_axis: Link, 
         )
     circuit.modctxt = True  # MyHDL objects to a block that a plain method hands on
     return unpack(s_axis.tdata, inp), circuit, pack(out, m_axis.tdata)
-
-
-@contextmanager
-def scratch_signals() -> Iterator[None]:
-    """MyHDL keeps every signal for ever, and resets them all after each run. This forgets ours."""
-    speed_up_elaboration()
-    before = len(_simulator._signals)
-    try:
-        yield
-    finally:
-        del _simulator._signals[before:]
-        _simulator._siglist.clear()
 
 
 def user_location(error: BaseException) -> Location | None:

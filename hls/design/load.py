@@ -6,8 +6,6 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from myhdl._block import block_decorator
-
 from hls.compiler.kernel_stage import UserKernel
 from hls.design import catalog
 from hls.design.assemble import DataChoice, assemble, create_stage
@@ -22,6 +20,7 @@ from hls.design.targets import Board, Part, find_board, find_part, named_at, slo
 from hls.design.user_code import import_object, names_python
 from hls.lang.kernel import Kernel
 from hls.lang.stage import Context, Stage
+from hls.myhdl_compat.objects import BlockFunction
 from hls.support.errors import HlsError, Location, did_you_mean
 from hls.support.termination import ending_at_once
 from hls.support.yaml_file import Document, Keys, read_yaml
@@ -111,7 +110,7 @@ def _from_python(spec: str, settings: Sequence[str], data: str | None) -> Design
     if catalog.is_stage(thing) or isinstance(thing, Kernel):
         document.data["stages"] = [spec]
         return _stream_design(document, Path(), settings, data)
-    if not isinstance(thing, block_decorator):
+    if not isinstance(thing, BlockFunction):
         raise HlsError(f"'{name}' is not a @kernel, a MyHDL @block or a stage", Location(file))
     if not callable(getattr(module, "ports", None)):
         hint = f"Add 'def ports():', which returns a dict of the signals that '{name}' takes, by name."

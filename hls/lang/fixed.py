@@ -178,4 +178,4 @@ class _Fixed:
         return FixedType(bits, fraction, *(roundings or ROUNDINGS)[:1], *overflows)
 
 
-Fixed = _Fixed()
+Fixed: Any = _Fixed()

@@ -4,17 +4,18 @@ import functools
 import inspect
 from collections.abc import Callable, Mapping
 from types import FunctionType
-from typing import Any
+from typing import Any, overload
 
 from hls.lang.checked_python import CheckedFunction
 from hls.lang.values import given, is_type
 from hls.support.errors import HlsError, Location
 
+Types = Mapping[str, Any]
 MOST_PASSES = 1_000_000  # of while loops in one call
 
 
 class Kernel:
-    def __init__(self, function: Callable[..., Any], ii: int | None, types: Mapping[str, Any]) -> None:
+    def __init__(self, function: Callable[..., Any], ii: int | None, types: Types) -> None:
         if not isinstance(function, FunctionType):
             raise HlsError("@kernel goes on a function", hint="Write @kernel or @kernel(ii=1).")
         self.kernel_function = function
@@ -80,11 +81,17 @@ def _enclosing_variables(function: FunctionType) -> dict[str, Any]:
     return dict(frame.f_locals) if frame and frame.f_locals is not frame.f_globals else {}
 
 
+@overload
+def kernel(function: Callable[..., Any], *, ii: int | None = None, types: Types | None = None) -> Kernel: ...
+@overload
+def kernel(
+    *, ii: int | None = None, types: Types | None = None
+) -> Callable[[Callable[..., Any]], Kernel]: ...
 def kernel(
     function: Callable[..., Any] | None = None,
     *,
     ii: int | None = None,
-    types: Mapping[str, Any] | None = None,
+    types: Types | None = None,
 ) -> Any:
     """`ii` is the most cycles from one input to the next; by default, the fewest that the clock allows.
 

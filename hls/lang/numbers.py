@@ -110,8 +110,9 @@ class _Sized:
         return Range.of_bits(bits, self._signed)
 
 
-Int = _Sized(signed=True)
-UInt = _Sized(signed=False)
+# To a type checker these are Any, which is the only way that it lets `x: Int[12]` pass.
+Int: Any = _Sized(signed=True)
+UInt: Any = _Sized(signed=False)
 
 
 @dataclass(frozen=True)
@@ -130,4 +131,4 @@ class _Array:
         return ArrayType(*spec)
 
 
-Array = _Array()
+Array: Any = _Array()

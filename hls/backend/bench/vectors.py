@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from myhdl import EnumItemType, StopSimulation, delay
-from myhdl._Waiter import _DelayWaiter
 
 from hls.backend.bench.block_inputs import STEPS_PER_CYCLE, BlockInputs, Step
 from hls.backend.rtl.hdl import Hdl
 from hls.compiler.frontend.processes.hierarchy import port_signals
 from hls.design.circuit import blamed_on_user
 from hls.design.design import BlockDesign
-from hls.design.myhdl_runner import run_block
+from hls.myhdl_compat.objects import enum_of, items_of
+from hls.myhdl_compat.simulation import run_block, timed
 from hls.support.errors import HlsError
 
 REFUSALS_PER_INPUT = 30  # that was asked for, before the search for more is given up
@@ -126,7 +126,7 @@ def record(design: BlockDesign, hdl: Hdl, steps: Iterable[Step]) -> Recording:
 
     try:
         with design.built.at_power_up(), blamed_on_user("the simulation stopped"):
-            run_block([design.built.instance, _DelayWaiter(play())])
+            run_block([design.built.instance, timed(play())])
     except HlsError as error:
         if not recording.rows:
             raise
@@ -136,7 +136,5 @@ def record(design: BlockDesign, hdl: Hdl, steps: Iterable[Step]) -> Recording:
 
 def _typed(like: Any, value: int) -> Any:
     if isinstance(like, EnumItemType):
-        return next(
-            item for item in (getattr(like._type, n) for n in like._type._names) if int(item) == value
-        )
+        return next(item for item in items_of(enum_of(like)).values() if int(item) == value)
     return bool(value) if isinstance(like, bool) else value

@@ -10,13 +10,13 @@ from hls.blocks.io.console import console
 from hls.blocks.io.reset import reset_maker
 from hls.compiler.emit.module_source import ModuleSource
 from hls.compiler.frontend.processes.module import read_block
-from hls.design.circuit import scratch_signals
 from hls.design.design import StreamDesign
 from hls.design.link import Link, pack, unpack
 from hls.lang.numbers import UInt
 from hls.lang.peripheral import Peripheral, Taps
 from hls.lang.registers import BUS_INPUTS, BUS_OUTPUTS, RegisterBus
 from hls.lang.signals import signal
+from hls.myhdl_compat.elaboration import scratch_signals
 
 
 @dataclass(frozen=True)

@@ -14,17 +14,12 @@ from hls.compiler.ir.netlist import Module, Shape
 from hls.compiler.kernel_stage import KernelStage
 from hls.compiler.transforms.clocks import clock_inputs
 from hls.compiler.transforms.unmodelled import unmodelled
-from hls.design.circuit import (
-    blamed_on_user,
-    pin_signals,
-    reset_signal,
-    scratch_signals,
-    stage_circuit,
-)
+from hls.design.circuit import blamed_on_user, pin_signals, reset_signal, stage_circuit
 from hls.design.design import BlockDesign, Design, StreamDesign
 from hls.design.link import AXIS, Link
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
+from hls.myhdl_compat.elaboration import scratch_signals
 from hls.support.progress import progress
 
 SUFFIXES = {"verilog": ".v", "vhdl": ".vhd", "myhdl": ".py"}

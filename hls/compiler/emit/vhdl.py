@@ -2,15 +2,14 @@
 
 import re
 
-from myhdl.conversion._toVHDLPackage import _package, _shortversion
-
 from hls.compiler.emit.converter import convert_processes
 from hls.compiler.emit.module_source import ModuleSource
 from hls.compiler.emit.names import comment_text
 from hls.compiler.ir.netlist import Memory, Net, Shape
+from hls.myhdl_compat.conversion import VHDL_PACKAGE, VHDL_PACKAGE_NAME
 
-PACKAGE_NAME = f"pck_myhdl_{_shortversion}"
-PACKAGE_TEXT = f"-- The support package that MyHDL's converter writes.\n\n{_package}"
+PACKAGE_NAME = VHDL_PACKAGE_NAME
+PACKAGE_TEXT = f"-- The support package that MyHDL's converter writes.\n\n{VHDL_PACKAGE}"
 LIBRARIES = ["library ieee;", "use ieee.std_logic_1164.all;", "use ieee.numeric_std.all;"]
 
 

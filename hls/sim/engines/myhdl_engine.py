@@ -5,16 +5,11 @@ from typing import Any
 
 from myhdl import StopSimulation, block, delay, instance
 
-from hls.design.circuit import (
-    blamed_on_user,
-    pin_signals,
-    reset_signal,
-    scratch_signals,
-    stage_circuit,
-)
+from hls.design.circuit import blamed_on_user, pin_signals, reset_signal, stage_circuit
 from hls.design.link import AXIS, Link
-from hls.design.myhdl_runner import run_block
 from hls.lang.signals import signal
+from hls.myhdl_compat.elaboration import scratch_signals
+from hls.myhdl_compat.simulation import run_block
 from hls.sim.engines.host import Host, driven_pins, watched_pins
 from hls.sim.job import Job, Trace
 from hls.support.progress import progress

@@ -6,11 +6,12 @@ from hls import Int, UInt
 from hls.blocks.arith.gain import Gain
 from hls.blocks.arith.gains import Gains
 from hls.data.prepare.scaling import Scaling
-from hls.design.circuit import pin_signals, reset_signal, scratch_signals
+from hls.design.circuit import pin_signals, reset_signal
 from hls.design.design import StreamDesign
 from hls.lang.registers import RegisterBus
 from hls.lang.signals import signal
 from hls.lang.stream import Stream
+from hls.myhdl_compat.elaboration import scratch_signals
 from hls.sim.run import simulate
 from tests.blocks.dsp.signals import recordings
 from tests.harness import BACK_PRESSURE, chain

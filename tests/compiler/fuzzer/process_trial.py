@@ -8,8 +8,8 @@ import textwrap
 from hls import HlsError
 from hls.backend.rtl.hdl import convert_design
 from hls.compiler.interpret.program import Program
-from hls.design.circuit import scratch_signals
 from hls.design.design import BlockDesign
+from hls.myhdl_compat.elaboration import scratch_signals
 from hls.sim.verify.run import verify
 from tests.compiler.fuzzer.grammar import Grammar
 from tests.compiler.fuzzer.trial import Failed, check_refusal, imported, limited, shown

@@ -4,21 +4,18 @@ from __future__ import annotations
 
 import ast
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from myhdl import intbv, modbv
 
 from hls.compiler.frontend.reading.kinds import BOOL, Integer, Kind
-from hls.compiler.frontend.reading.values import Intrinsic, Mutable, Num, Symbolic
+from hls.compiler.frontend.reading.values import Intrinsic, Mutable, Num, Reader, Symbolic
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op
 from hls.compiler.ir.linear import constant_gap, follows_counters
 from hls.compiler.ir.netlist import EnumType, Net
 from hls.lang.numbers import BIT, Range
 from hls.support.errors import HlsError
-
-if TYPE_CHECKING:
-    from hls.compiler.frontend.processes.reader import ProcessReader
 
 
 @dataclass(frozen=True)
@@ -61,7 +58,7 @@ def vector_kind(number: Num, use: str) -> Vector:
     return number.kind
 
 
-def slice_bounds(reader: ProcessReader, key: slice) -> tuple[Expr | None, Expr, int | None]:
+def slice_bounds(reader: Reader, key: slice) -> tuple[Expr | None, Expr, int | None]:
     """The top (None if open), the bottom, and the width if that is a constant."""
     if key.step is not None:
         raise HlsError("a slice of bits has no step")
@@ -76,7 +73,7 @@ def slice_bounds(reader: ProcessReader, key: slice) -> tuple[Expr | None, Expr, 
     return high, ops.assume(low, Range(0, low.range.hi)), width
 
 
-def get_bits(reader: ProcessReader, number: Num, key: Any) -> Any:
+def get_bits(reader: Reader, number: Num, key: Any) -> Any:
     kind, value = vector_kind(number, "taking bits"), number.expr
     if not isinstance(key, slice):
         return reader.result(_bits_at(value, reader.number(key).expr, 1), BOOL)
@@ -97,7 +94,7 @@ def _bits_at(value: Expr, low: Expr, width: int) -> Expr:
     return ops.bits(ops.shr(value, low), 0, width)
 
 
-def get_attribute(reader: ProcessReader, number: Num, name: str) -> Any:
+def get_attribute(reader: Reader, number: Num, name: str) -> Any:
     kind = vector_kind(number, f".{name}")
     if name in ("min", "max"):
         return kind.bounds and (kind.bounds.lo if name == "min" else kind.bounds.hi + 1)
@@ -142,7 +139,7 @@ def result_kind(op: type, a: Kind, b: Kind) -> Kind | None:
     return UNSIZED if any(isinstance(kind, Vector) for kind in operands) else None
 
 
-def construct(cls: type, reader: ProcessReader, val: Any = 0, min: Any = None, max: Any = None) -> Num:
+def construct(cls: type, reader: Reader, val: Any = 0, min: Any = None, max: Any = None) -> Num:
     lo, hi = (None if end is None else reader.constant(end, "a bound of an intbv") for end in (min, max))
     if not isinstance(val, Symbolic):
         made = reader.native(lambda: [cls(val, min=lo, max=hi)])[0]
@@ -156,7 +153,7 @@ def construct(cls: type, reader: ProcessReader, val: Any = 0, min: Any = None, m
     return Num(reader.fitted(number.expr, kind, "the intbv"), kind)
 
 
-def concat(reader: ProcessReader, *arguments: Any) -> Num:
+def concat(reader: Reader, *arguments: Any) -> Num:
     parts = []
     for argument in arguments:
         if isinstance(argument, str):
@@ -182,7 +179,7 @@ def concat(reader: ProcessReader, *arguments: Any) -> Num:
     return Num(ops.concat(parts), Vector.sized(total))
 
 
-def slice_value(reader: ProcessReader, value: Expr, width: int, at_top: bool, kind: Vector) -> Expr:
+def slice_value(reader: Reader, value: Expr, width: int, at_top: bool, kind: Vector) -> Expr:
     """The bits that `x[high:low] = value` stores."""
     if value.range.lo < 0 and not at_top and (kind.wraps or not kind.unsigned):
         raise HlsError(
@@ -220,7 +217,7 @@ class Cell(Mutable):
     def get_attribute(self, reader: Any, name: str) -> Any:
         return get_attribute(reader, self.number(reader), name)
 
-    def store(self, reader: ProcessReader, value: Expr) -> None:
+    def store(self, reader: Reader, value: Expr) -> None:
         self.fill(reader, Num(reader.fitted(value, self.kind, f"'{self.name}'")))
 
     def in_place(self, reader: Any, operator: type, value: Any) -> Any:

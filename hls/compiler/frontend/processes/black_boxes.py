@@ -7,17 +7,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from myhdl import SignalType
-from myhdl._extractHierarchy import _UserVerilogInstance, _UserVhdlInstance
-from myhdl._Signal import _PosedgeWaiterList, _WaiterList
 
 from hls.compiler.frontend.processes.hierarchy import block_place, is_signal_list, parts, user_code
 from hls.compiler.frontend.processes.storage import Storage
 from hls.compiler.frontend.processes.wires import is_shadow
 from hls.compiler.ir.netlist import BlackBox, Edge, Memory, Net
 from hls.compiler.transforms.clocks import CLOCK_NAME
+from hls.myhdl_compat import objects
 from hls.support.errors import HlsError
 
-_INSTANCES = (_UserVerilogInstance, _UserVhdlInstance)
+_INSTANCES = (objects.VerilogInstance, objects.VhdlInstance)
 _SIGNAL = r"\$\{?(\w+)\}?"
 _COMMENT = re.compile(r"(?://|--).*|/\*(?s:.*?)\*/")
 _VERILOG_EDGE = re.compile(rf"\b(posedge|negedge)[\s(]*{_SIGNAL}")
@@ -58,8 +57,10 @@ def read_black_box(
                     f"{language}_code cannot name '{name}'", location, "Copy it into a plain signal."
                 )
             box.pieces.append(target)
-            if id(signals[0]) in modelled or (signals[0]._driven and id(signals[0]) not in assigned):
-                box.drives[target] = signals[0]._driven == "reg"
+            if id(signals[0]) in modelled or (
+                objects.driven_as(signals[0]) and id(signals[0]) not in assigned
+            ):
+                box.drives[target] = objects.driven_as(signals[0]) == "reg"
                 if modelled.isdisjoint(map(id, signals)) and target not in box.unmodelled:
                     box.unmodelled.append(target)
             if isinstance(target, Net):
@@ -82,8 +83,8 @@ def _edges(instance: Any, text: str, signals: dict[str, Any]) -> tuple[list[str]
     # Of a process's several edges, the reset is the one whose level it tests.
     tested = set(_VERILOG_RESET_TEST.findall(text))
     for process in _processes(instance):
-        waits = [wait for wait in getattr(process, "senslist", ()) if isinstance(wait, _WaiterList)]
-        named = [(name_of.get(id(wait.sig), ""), isinstance(wait, _PosedgeWaiterList)) for wait in waits]
+        waits = [wait for wait in getattr(process, "senslist", ()) if isinstance(wait, objects.AnyEdge)]
+        named = [(name_of.get(id(wait.sig), ""), isinstance(wait, objects.RisingEdge)) for wait in waits]
         edges += named
         read = [getattr(process, "reset", None), *(process.symdict.get(name) for name in process.inputs)]
         tested |= {name_of.get(id(signal), "") for signal in read if len(waits) > 1}
@@ -107,6 +108,6 @@ def _instantiation(instance: Any, code: Any, scope: dict[str, Any]) -> str:
     ports = [
         name for name in inspect.signature(instance.func).parameters if isinstance(scope[name], SignalType)
     ]
-    if isinstance(code, _UserVerilogInstance):
+    if isinstance(code, objects.VerilogInstance):
         return f"{code.funcname} {code.code} ({', '.join(f'.{port}(${port})' for port in ports)});"
     return f"{code.code}: entity work.{code.funcname} port map ({', '.join(f'{p} => ${p}' for p in ports)});"

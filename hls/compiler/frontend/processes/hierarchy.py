@@ -9,10 +9,9 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from myhdl import Constant, EnumType, SignalType
-from myhdl._block import _Block
-from myhdl._instance import _Instantiator
 
 from hls.lang.signals import Ram
+from hls.myhdl_compat import objects
 from hls.support.errors import HlsError, Location
 
 MAX_NESTING = 4
@@ -35,7 +34,7 @@ def is_signal_list(value: Any) -> bool:
 def parts(name: str, value: Any, depth: int = 0) -> Iterator[tuple[str, Any]]:
     """The value, and all that it holds as an interface, a list or a dict, each with a name."""
     yield name, value
-    if depth >= MAX_NESTING or isinstance(value, (SignalType, Ram, EnumType, _Block, _Instantiator)):
+    if depth >= MAX_NESTING or isinstance(value, (SignalType, Ram, EnumType, objects.Block, objects.Process)):
         return
     if isinstance(value, (list, tuple)):
         held: Any = () if value and isinstance(value[0], (int, float, str)) else enumerate(value)
@@ -78,13 +77,17 @@ def survey(top: Any, language: str | None, unprefixed_levels: int = 1) -> Hierar
             if user_code(instance, language):
                 found.black_boxes.append((instance, scope))
                 continue
-            if len(instance.subs) == 1 and isinstance(instance.subs[0], _Block) and depth < unprefixed_levels:
+            if (
+                len(instance.subs) == 1
+                and isinstance(instance.subs[0], objects.Block)
+                and depth < unprefixed_levels
+            ):
                 level.append(instance.subs[0])  # a block that only hands on to another adds no level
                 continue
             for sub in instance.subs:
-                if isinstance(sub, _Block):
+                if isinstance(sub, objects.Block):
                     below.append(sub)
-                elif isinstance(sub, _Instantiator):
+                elif isinstance(sub, objects.Process):
                     order[id(sub)] = (prefix + sub.name, sub)
                 else:
                     raise HlsError("a co-simulation has no circuit", block_place(instance))
@@ -95,7 +98,7 @@ def survey(top: Any, language: str | None, unprefixed_levels: int = 1) -> Hierar
 
 def _in_written_order(instance: Any) -> Iterator[Any]:
     for sub in instance.subs:
-        yield from _in_written_order(sub) if isinstance(sub, _Block) else (sub,)
+        yield from _in_written_order(sub) if isinstance(sub, objects.Block) else (sub,)
 
 
 def _scope_of(instance: Any) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from hls.compiler.transforms.combinational import refuse_loops, split_self_reade
 from hls.compiler.transforms.drivers import check_single_drivers, writers_of
 from hls.compiler.transforms.power_up import settle
 from hls.lang.numbers import Range
+from hls.myhdl_compat import objects
 from hls.support.errors import HlsError, Location
 
 
@@ -120,7 +121,7 @@ def _joined(net: Net, storage: Storage) -> Process:
 
 
 def _follows(signal: Any) -> bool:
-    return not is_shadow(signal) and "toVerilog" in dir(signal) and hasattr(signal, "_waiter")
+    return not is_shadow(signal) and "toVerilog" in dir(signal) and objects.follows_another(signal)
 
 
 def _assigned(signal: Any, storage: Storage) -> Process:

@@ -3,8 +3,6 @@
 from typing import Any
 
 from myhdl import Constant, EnumItemType, intbv
-from myhdl._ShadowSignal import _ShadowSignal, _TristateDriver, _TristateSignal
-from myhdl._Signal import _DelayedSignal
 
 from hls.compiler.frontend.processes.bit_vectors import Item, Vector
 from hls.compiler.frontend.reading.kinds import BOOL, Kind
@@ -13,6 +11,7 @@ from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.netlist import EnumType, Memory, Net, Shape
 from hls.lang.numbers import BIT, Range
 from hls.lang.signals import Ram
+from hls.myhdl_compat import objects
 from hls.support.errors import HlsError
 
 
@@ -34,10 +33,10 @@ class Storage:
         return self.names.get(id(thing), otherwise)
 
     def enum(self, item: Any) -> EnumType:
-        source = item._type
+        source = objects.enum_of(item)
         if id(source) not in self._enums:
-            items = {int(getattr(source, name)): name for name in source._names}
-            self._enums[id(source)] = EnumType(self.name(source, "state"), items, source._encoding)
+            items = {int(each): name for name, each in objects.items_of(source).items()}
+            self._enums[id(source)] = EnumType(self.name(source, "state"), items, objects.encoding_of(source))
         return self._enums[id(source)]
 
     def item_kind(self, item: Any) -> Kind:
@@ -56,13 +55,13 @@ class Storage:
         return ops.bits(joined, 0, net.shape.bits, net.shape.signed)
 
     def kind(self, signal: Any) -> Kind:
-        value, name = signal._init, self.name(signal, "this signal")
-        if isinstance(signal, (_TristateSignal, _TristateDriver)):
+        value, name = objects.initial_value(signal), self.name(signal, "this signal")
+        if isinstance(signal, objects.TRISTATES):
             raise HlsError(
                 f"'{name}' is a tristate signal, and the fabric of an FPGA has no tristate nets",
                 hint="Use separate input, output and enable signals, and put the buffer at the pad.",
             )
-        if isinstance(signal, _DelayedSignal) and signal.delay:
+        if isinstance(signal, objects.DelayedSignal) and signal.delay:
             raise HlsError(f"'{name}' has a delay, which a circuit does not keep", hint="Leave out delay=.")
         if isinstance(value, bool):
             return BOOL
@@ -94,7 +93,9 @@ class Storage:
 
     def _net(self, signal: Any) -> Net:
         if id(signal) not in self._nets:
-            self._nets[id(signal)] = self.declare(self.name(signal), self.kind(signal), int(signal._init))
+            self._nets[id(signal)] = self.declare(
+                self.name(signal), self.kind(signal), int(objects.initial_value(signal))
+            )
         return self._nets[id(signal)]
 
     def locate(self, signal: Any) -> tuple[Net | Memory, int | None]:
@@ -131,13 +132,13 @@ class Storage:
                 return existing[0]
         kind = self.kind(signals[0])
         for signal in signals:
-            special = isinstance(signal, (_ShadowSignal, Constant)) or hasattr(signal, "_waiter")
+            special = isinstance(signal, (objects.ShadowSignal, Constant)) or objects.follows_another(signal)
             if special or id(signal) in self.apart or id(signal) in self._words or self.kind(signal) != kind:
                 return None
         if len(set(identities)) < len(signals) or isinstance(kind, Item):
             return None
         word = self.declare("", kind, 0)
-        init = tuple(int(signal._init) for signal in signals)
+        init = tuple(int(objects.initial_value(signal)) for signal in signals)
         memory = Memory(
             self.name(signals, "array"), word.range, word.shape, len(signals), init if any(init) else ()
         )

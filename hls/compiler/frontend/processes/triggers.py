@@ -5,12 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from myhdl import EnumItemType, SignalType
-from myhdl._always import _Always
-from myhdl._always_comb import _AlwaysComb
-from myhdl._always_seq import _AlwaysSeq
-from myhdl._Signal import _PosedgeWaiterList, _WaiterList
 
 from hls.compiler.frontend.reading.source import Scope, assigned_names, definition_of, location_in
+from hls.myhdl_compat import objects
 from hls.support.errors import HlsError, Location
 
 
@@ -40,9 +37,9 @@ def source_of(process: Any) -> Source:
         raise
     assert isinstance(node, ast.FunctionDef)
     source = Source(node.body, Scope.of(function), location_in(code.co_filename, node))
-    waits = list(process.senslist) if isinstance(process, _Always) else _read_generator(source)
-    if all(isinstance(wait, _WaiterList) for wait in waits):
-        source.edges = [(wait.sig, isinstance(wait, _PosedgeWaiterList)) for wait in waits]
+    waits = list(process.senslist) if isinstance(process, objects.Always) else _read_generator(source)
+    if all(isinstance(wait, objects.AnyEdge) for wait in waits):
+        source.edges = [(wait.sig, isinstance(wait, objects.RisingEdge)) for wait in waits]
     elif all(isinstance(wait, SignalType) for wait in waits):
         source.levels = waits
     else:
@@ -51,8 +48,8 @@ def source_of(process: Any) -> Source:
             source.location,
             "Use @always_seq(clk.posedge, reset=...) or @always_comb.",
         )
-    source.runs_at_start = source.runs_at_start or isinstance(process, _AlwaysComb)
-    if isinstance(process, _AlwaysSeq):
+    source.runs_at_start = source.runs_at_start or isinstance(process, objects.AlwaysComb)
+    if isinstance(process, objects.AlwaysSeq):
         source.reset, source.edges = process.reset, source.edges[:1]
         source.reset_signals = process.sigregs
         source.reset_variables = [variable for _, variable, _ in process.varregs]

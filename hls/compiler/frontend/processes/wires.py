@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from myhdl import ConcatSignal
-from myhdl._ShadowSignal import _SliceSignal
 
 from hls.compiler.frontend.processes import bit_vectors
 from hls.compiler.frontend.processes.bit_vectors import Item, Vector
 from hls.compiler.frontend.reading.kinds import BOOL, Kind
-from hls.compiler.frontend.reading.values import Mutable, Num, Symbolic
+from hls.compiler.frontend.reading.values import Mutable, Num, Reader, Symbolic
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.linear import follows_counters
 from hls.compiler.ir.netlist import Memory, Net
 from hls.lang.numbers import BIT
 from hls.lang.signals import Ram
+from hls.myhdl_compat import objects
 from hls.support.errors import HlsError
-
-if TYPE_CHECKING:
-    from hls.compiler.frontend.processes.reader import ProcessReader
 
 A_SIGNAL = Mutable()  # among a number's aliases: Python may be handing on the signal, and not its value
 ITS_VALUE = Mutable()  # likewise the intbv inside a signal, which must not be changed in place
@@ -186,17 +183,16 @@ class Bank(Symbolic):
 
 
 def is_shadow(signal: Any) -> bool:
-    return isinstance(signal, (_SliceSignal, ConcatSignal))
+    return isinstance(signal, (objects.SliceSignal, ConcatSignal))
 
 
-def shadow_value(reader: ProcessReader, shadow: Any) -> Expr:
+def shadow_value(reader: Reader, shadow: Any) -> Expr:
     """A shadow signal is only wiring, so it stands for the bits that it follows."""
     with reader.unnoticed_reads():
-        if isinstance(shadow, _SliceSignal):
-            key = shadow._left if shadow._right is None else slice(shadow._left, shadow._right)
-            return reader.number(reader.get_item(shadow._sig, key)).expr
+        if isinstance(shadow, objects.SliceSignal):
+            return reader.number(reader.get_item(*objects.sliced_from(shadow))).expr
         parts = []
-        for part in shadow._args:
+        for part in objects.parts_of(shadow):
             width = 1 if isinstance(part, bool) else len(part)
             parts.append((reader.number(int(part, 2) if isinstance(part, str) else part).expr, width))
         return ops.concat(parts)

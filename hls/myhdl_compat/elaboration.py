@@ -1,4 +1,6 @@
-"""MyHDL calls `inspect.stack()` twice for every process, and so reads the source of every frame.
+"""Building blocks quickly, and without leaving them in MyHDL's lists.
+
+MyHDL calls `inspect.stack()` twice for every process, and so reads the source of every frame.
 
 That is three quarters of the time to build a design. It needs only a few frames and their names.
 It also tokenises each process four times, only to find where it ends and to take off its indent.
@@ -8,12 +10,15 @@ import ast
 import inspect
 import linecache
 import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from myhdl import _block, _instance, _util
+from myhdl import _block, _instance, _simulator, _util
 from myhdl.conversion import _analyze
 
 from hls.lang.definitions import find_definition
+from hls.support.cache import digest
 
 FRAMES_USED = 6
 GENERATED = "<hlsflow "  # how the file name of generated source starts
@@ -60,6 +65,50 @@ def _syntax_tree(function: Any) -> Any:
     return tree
 
 
-def speed_up_elaboration() -> None:
-    _block.inspect = _instance.inspect = _Inspect()
-    _instance._makeAST = _analyze._makeAST = _syntax_tree
+@contextmanager
+def patched(owner: Any, **attributes: Any) -> Iterator[None]:
+    before = {name: getattr(owner, name) for name in attributes}
+    try:
+        for name, value in attributes.items():
+            setattr(owner, name, value)
+        yield
+    finally:
+        for name, value in before.items():
+            setattr(owner, name, value)
+
+
+@contextmanager
+def scratch_signals(kept: Iterable[Any] = ()) -> Iterator[list[Any]]:
+    """MyHDL keeps every signal and block for ever, and resets them all after each run. This forgets ours.
+
+    `kept` are signals from an earlier use. At its end, the list that it gives holds all that were made.
+    """
+    signals, blocks, made = len(_simulator._signals), len(_simulator._blocks), list[Any]()
+    _simulator._signals.extend(kept)
+    try:
+        with (
+            patched(_block, inspect=_Inspect()),
+            patched(_instance, inspect=_Inspect(), _makeAST=_syntax_tree),
+            patched(_analyze, _makeAST=_syntax_tree),
+        ):
+            yield made
+    finally:
+        made += _simulator._signals[signals:]
+        del _simulator._signals[signals:], _simulator._blocks[blocks:]
+        _simulator._siglist.clear()
+
+
+class _StandIn(list):
+    """One signal that answers to every index."""
+
+    def __getitem__(self, index: Any) -> Any:
+        return super().__getitem__(0)
+
+
+def load_source(text: str, name: str) -> dict[str, Any]:
+    """Runs generated Python, which MyHDL must be able to read again."""
+    file = f"{GENERATED}{name} {digest(text)[:12]}>"
+    linecache.cache[file] = (len(text), None, text.splitlines(keepends=True), file)
+    namespace = {"__name__": name, "_StandIn": _StandIn}
+    exec(compile(text, file, "exec"), namespace)
+    return namespace

@@ -2,12 +2,14 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from myhdl import Simulation, _Simulation, _simulator, traceSignals
+from myhdl._Waiter import _DelayWaiter
 
+from hls.myhdl_compat.elaboration import patched
 from hls.support.errors import HlsError
 
 MAX_DELTA_CYCLES = 10_000
@@ -36,18 +38,32 @@ class _WatchedChanges:
         del _simulator._siglist[where]
 
 
+def timed(generator: Iterator[Any]) -> Any:
+    """A generator that yields only delays, as a process whose source MyHDL need not read."""
+    return _DelayWaiter(generator)
+
+
+def rearm(processes: Iterable[Any], signals: Iterable[Any]) -> None:
+    """Lets a block that has been simulated run again: its generators and waiters serve only once."""
+    for process in processes:
+        process.gen = process.genfunc()
+    for signal in signals:
+        if waiter := getattr(signal, "_waiter", None):  # of a shadow
+            signal._waiter = type(waiter)(waiter.generator)
+
+
 def run_block(bench: Any, vcd: Path | None = None) -> None:
     with tempfile.TemporaryDirectory(prefix="hlsflow-") as folder:
         if vcd:
-            traceSignals.directory, traceSignals.filename = folder, "waves"
-            traceSignals.tracebackup, traceSignals.tracelists = False, True
-            bench = traceSignals(bench)
+            with patched(
+                traceSignals, directory=folder, filename="waves", tracebackup=False, tracelists=True
+            ):
+                bench = traceSignals(bench)
         simulation = Simulation(bench)
-        _Simulation._siglist = _WatchedChanges()
         try:
-            simulation.run(quiet=1)
+            with patched(_Simulation, _siglist=_WatchedChanges()):
+                simulation.run(quiet=1)
         finally:
-            _Simulation._siglist = _simulator._siglist
             simulation.quit()
         if vcd:
             shutil.move(Path(folder) / "waves.vcd", vcd)

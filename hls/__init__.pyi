@@ -1,0 +1,35 @@
+"""The public API. `__init__.py` reads this file, and imports each name on its first use."""
+
+from .api import Simulation as Simulation
+from .api import convert as convert
+from .api import estimate as estimate
+from .api import load as load
+from .api import simulate as simulate
+from .blocks.common.register_bank import RegisterBank as RegisterBank
+from .importers.forest import save_forest as save_forest
+from .importers.mlp import save_mlp as save_mlp
+from .lang.beats import Beats as Beats
+from .lang.fixed import Fixed as Fixed
+from .lang.kernel import kernel as kernel
+from .lang.numbers import Array as Array
+from .lang.numbers import Int as Int
+from .lang.numbers import Range as Range
+from .lang.numbers import UInt as UInt
+from .lang.payload import Payload as Payload
+from .lang.ports import Circuit as Circuit
+from .lang.ports import Clock as Clock
+from .lang.ports import In as In
+from .lang.ports import Out as Out
+from .lang.ports import Reset as Reset
+from .lang.registers import Register as Register
+from .lang.registers import RegisterBus as RegisterBus
+from .lang.signals import Ram as Ram
+from .lang.signals import signal as signal
+from .lang.signals import signals as signals
+from .lang.stage import Pin as Pin
+from .lang.stage import Stage as Stage
+from .lang.stream import Stream as Stream
+from .lang.values import State as State
+from .lang.values import saturate as saturate
+from .lang.values import wrap as wrap
+from .support.errors import HlsError as HlsError
