@@ -1,10 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint fuzz faults mutants bench tools
+.PHONY: run quick test lint docs fuzz faults mutants bench tools
 
 run: .venv/.installed
 	$(BIN)/hlsflow sim designs/smo.yaml
+
+# The tests that matter most: the compiler against Python, the engines, the public API and the releases.
+QUICK := tests/test_structure.py tests/test_api.py tests/releases tests/lang tests/support tests/design \
+	tests/compiler/ir tests/compiler/frontend/reading tests/compiler/frontend/kernels \
+	tests/compiler/test_random_programs.py tests/sim/engines/test_netlist_engine.py
+
+quick: tools lint
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal $(QUICK)
 
 test: tools lint
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
@@ -20,7 +28,10 @@ mutants: tools .venv/.installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/python -m tests.mutation $(MUTANTS)
 
 bench: tools .venv/.installed-dev
-	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/everything.py $(DATA)
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks $(if $(DATA),--data $(DATA)) $(SECTIONS)
+
+docs: .venv/.installed-dev
+	$(BIN)/python -m tests.register_tables
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check

@@ -1,0 +1,9 @@
+version: 1
+device: xc7a35t
+family: xc7
+packages: [csg324]
+speed: 1
+lut: 20800
+ff: 41600
+bram: 50
+dsp: 90

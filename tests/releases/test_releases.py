@@ -1,0 +1,36 @@
+"""Each folder holds a program and stored files from one release, and what that release printed for them.
+
+Never edit such a folder to make this pass: it stands for what users have.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+HERE = Path(__file__).parent
+
+
+def within(then, now):
+    """A later release may add keys."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        return {key: within(value, now.get(key)) for key, value in then.items()}
+    return now
+
+
+@pytest.mark.parametrize("release", [path.parent.name for path in HERE.glob("*/program.py")])
+def test_its_program_and_files_still_give_the_same(release):
+    environment = {**os.environ, "PYTHONPATH": str(HERE.parents[1])}
+    run = subprocess.run(
+        [sys.executable, "-B", "program.py"],
+        cwd=HERE / release,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert run.returncode == 0, run.stderr
+    expected = json.loads((HERE / release / "expected.json").read_text())
+    assert within(expected, json.loads(run.stdout)) == expected
