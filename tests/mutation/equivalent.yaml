@@ -12,8 +12,6 @@ ml/controller.py:
 arith/gains.py:
   "bus.rdata.next = word[8 * i + [8 -> 9] : 8 * i]": The ninth bit is cut off, since `rdata` has eight.
   "bus.rdata.next = word[[8 -> 9] * i + 8 : 8 * i]": The slice starts at the same bit, and `rdata` keeps only eight.
-dsp/ratios.py:
-  "elif done[[0 -> 1]]:": Both dividers start together and have quotients of one width, so they end together.
 ml/svm/tally.py:
   "closing.next = concat(closing[TALLY_LATENCY [- -> +] 3 :], bool(walk.valid and walk.pair == pairs - 1))":
     The slice grows only by bits above the top of `closing`, which the assignment cuts off.

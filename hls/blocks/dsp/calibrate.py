@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.common.tags import tag_of, tagged_beats, tagged_payload
-from hls.blocks.dsp.recordings import MODEL_BITS, sample_rate
+from hls.blocks.common.register_bank import RegisterBank
+from hls.blocks.common.register_table import TablePort, register_table
+from hls.blocks.common.sideband import Sideband, tag_of
+from hls.blocks.dsp.recordings import MOST_SAMPLES, check_model_bits, clipping_notes, sample_rate
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int, Range, UInt
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.registers import Access, Register, RegisterBus
-from hls.lang.signals import Ram, signal
+from hls.lang.signals import signal, signals
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.lang.units import Duration, show_hertz
@@ -21,7 +24,6 @@ from hls.support.errors import HlsError
 
 SLOT = 8  # bytes of address for each offset
 MEASURE = 0x800
-MOST_SAMPLES = 1 << 20
 
 
 class Calibrate(Stage):
@@ -39,11 +41,10 @@ class Calibrate(Stage):
             )
         self._shift = round(math.log2(self.time * rate))  # a power of two needs no divider
         self._samples, self._values = 1 << self._shift, Int[x.range.signed_bits]
-        if self._values.bits + self._shift > MODEL_BITS:
-            raise HlsError(f"its sums need more than {MODEL_BITS} bits", hint="Shorten its time.")
+        check_model_bits("sums", self._values.bits + self._shift, "Shorten its time.")
         self._bytes = (self._values.bits + 7) // 8
         self.offsets = np.zeros(x.count, dtype=np.int64)
-        return tagged_payload(source, Array[self._values, x.count])
+        return Sideband.tag(source).payload(x=Array[self._values, x.count])
 
     def fit(self, training: Beats) -> None:
         """Without rest the mean of everything serves, but not for an envelope, whose mean is its signal."""
@@ -58,7 +59,9 @@ class Calibrate(Stage):
         return (beats["x"][: self._samples].astype(np.int64).sum(axis=0) + self._samples // 2) >> self._shift
 
     def _differences(self, beats: Beats) -> Beats:
-        exact = tagged_beats(beats, beats["x"].astype(np.int64, copy=False) - self._offsets_for(beats))
+        exact = Sideband.tag(self.source).beats(
+            beats, x=beats["x"].astype(np.int64, copy=False) - self._offsets_for(beats)
+        )
         return exact.take(slice(self._samples, None)) if self.at_reset else exact
 
     def model(self, beats: Beats) -> Beats:
@@ -66,29 +69,37 @@ class Calibrate(Stage):
         return exact.replace(x=exact["x"].clip(self._values.lo, self._values.hi))
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """One channel in each clock that does not serve the host. The output follows the last by one."""
         bus, tag_in, tag_out = RegisterBus(pins), tag_of(inp), tag_of(out)
-        channels, size, samples, shift = len(inp.x), self._bytes, self._samples, self._shift
-        lowest, highest, bits = self._values.lo, self._values.hi, self._values.bits
-        banks = [Ram(UInt[8], channels, list(self.offsets >> 8 * byte & 255)) for byte in range(size)]
-        sums = Ram(Int[bits + shift], channels)
-        lane, row = signal(Range.below(channels)), signal(Range.below(channels))
-        count, measuring = signal(Range.below(samples)), signal(init=self.at_reset)
+        channels, samples, shift, values = len(inp.x), self._samples, self._shift, self._values
+        sums, total = signals(Int[values.bits + shift], channels), signal(Int[values.bits + shift])
+        lowest = total.min
+        lane, count = signal(Range.below(channels)), signal(Range.below(samples))
+        measuring = signal(init=self.at_reset)
         withholding = signal(init=self.at_reset)  # there is no offset yet
-        asked, working, serving, writing, mapped = (signal() for _ in range(5))
+        written, asked, pending, working = signals(bool, 4)
+        bank, offsets = RegisterBank(bus, self.registers()), TablePort(lane, working, [values])
+        at_measure = bank.selected("measure")
+        bank.show("measure", pending)
 
         @always_comb
         def share() -> None:
-            """One channel in each clock, but for those in which the host is served."""
-            moving = inp.valid and not serving and (out.ready or not out.valid)
-            known = bus.address < MEASURE and bus.address // SLOT < channels
-            working.next, mapped.next = moving, known
+            moving = inp.valid and not offsets.host_waits and (out.ready or not out.valid)
+            working.next = moving
             inp.ready.next = moving and lane == channels - 1
-            row.next = bus.address // SLOT if serving and known else lane
+            offsets.write.next = moving and measuring and count == samples - 1
+            pending.next = asked or measuring
+
+        @always_comb
+        def average() -> None:
+            exact = inp.x[lane] + (samples // 2 if count == 0 else int(sums[lane]))
+            wrapped = (exact - lowest) % (-2 * lowest) + lowest  # a stale sum may not fit, and is not used
+            total.next, offsets.new_values[0].next = wrapped, wrapped >> shift
 
         @always_seq(clk.posedge, reset=rst)
         def sequence() -> None:
-            serving.next, writing.next, bus.done.next = bus.read or bus.write, bus.write, serving
+            written.next = bus.write and at_measure and bus.wdata[0]
             if out.ready:
                 out.valid.next = False
             if working:
@@ -101,32 +112,21 @@ class Calibrate(Stage):
                         measuring.next = withholding.next = False
             if asked and (inp.ready or (lane == 0 and not working)):
                 asked.next, measuring.next, count.next = False, True, 0
-            if writing and bus.address == MEASURE and bus.wdata[0]:
+            if written:
                 asked.next = True
 
         @always(clk.posedge)
         def subtract() -> None:
-            if working or serving:
-                value, stored = int(inp.x[lane]), 0
-                total = value + (samples // 2 if count == 0 else int(sums[lane]))
-                bus.rdata.next = bus.address == MEASURE and (asked or measuring)
-                for byte in range(size):
-                    stored |= int(banks[byte][row]) << 8 * byte
-                    addressed = mapped and bus.address % SLOT == byte
-                    if addressed:
-                        bus.rdata.next = banks[byte][row]
-                    if (writing and addressed) or (working and measuring and count == samples - 1):
-                        banks[byte][row].next = bus.wdata if serving else total >> shift + 8 * byte & 255
-                if working:
-                    offset = (stored & highest) - (stored & -lowest)
-                    for i in range(channels - 1):
-                        out.x[i].next = out.x[i + 1]
-                    out.x[channels - 1].next = max(lowest, min(highest, value - offset))
-                    out.last.next, tag_out.next = inp.last, tag_in
-                    if measuring:
-                        sums[lane].next = total
+            if working:
+                for i in range(channels - 1):
+                    out.x[i].next = out.x[i + 1]
+                out.x[channels - 1].next = max(values.lo, min(values.hi, inp.x[lane] - offsets.values[0]))
+                out.last.next, tag_out.next = inp.last, tag_in
+                if measuring:
+                    sums[lane].next = total
 
-        return share, sequence, subtract
+        table = register_table(clk, rst, bank, offsets, [self.offsets.tolist()], latency=0)
+        return share, average, sequence, subtract, table
 
     def registers(self) -> list[Register]:
         ones, meaning = UInt[8 * self._bytes].hi, f"Is subtracted: {self._values}"
@@ -157,11 +157,8 @@ class Calibrate(Stage):
         return {"measured_samples": self._samples}
 
     def notes(self, beats: Beats) -> list[str]:
-        exact = self._differences(beats)["x"]
         notes = [f"the first {self._samples:,} samples are taken for rest, and not put out"] * self.at_reset
-        if clipped := np.count_nonzero((exact < self._values.lo) | (exact > self._values.hi)):
-            notes.append(f"{clipped:,} of {exact.size:,} values were clipped to {self._values}")
-        return notes
+        return notes + clipping_notes(self._differences(beats)["x"], self._values, "values")
 
     def busy_cycles(self, beats: Beats) -> int:
         return len(beats) * len(self.offsets)

@@ -8,12 +8,14 @@ from annotated_types import Interval
 from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.arith.division import division_latency, pipelined_divider
-from hls.blocks.common.delay import delay
-from hls.blocks.common.riders import Riders
+from hls.blocks.common.delay import delay_bundle
+from hls.blocks.common.sideband import Sideband
 from hls.blocks.common.words import range_of
+from hls.blocks.dsp.recordings import recordings_without
 from hls.lang.beats import NO_LABEL, Beats
 from hls.lang.numbers import Array, Range, UInt
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.signals import Ram, signal, signals
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
@@ -38,9 +40,9 @@ class Capture(Stage):
             raise HlsError(f"it takes samples of at most 32 bits, and its input has {x.range.bits}")
         self._full_scale, self._top = x.range.magnitude, (1 << self.bits - 1) - 1
         self._level = int((self.threshold or 0) * self._full_scale)
-        self._riders = Riders(source, but=["elapsed"])
+        self._sideband = Sideband(source, but=["elapsed"])
         scaled = Array[Range(-self._top, self._top), x.count]
-        return source.carrying(x=scaled, elapsed=ELAPSED, **self._riders.types)
+        return self._sideband.payload(x=scaled, elapsed=ELAPSED)
 
     def fit(self, training: Beats) -> None:
         """Half the usual peak of the weakest movement, or midway to that of rest in decibels."""
@@ -81,29 +83,58 @@ class Capture(Stage):
         out = beats.take(np.repeat(ends, self.length))
         fields = {"x": scaled.reshape(-1, x.shape[2]), "elapsed": np.repeat(elapsed, self.length)}
         closes = np.arange(len(out)) % self.length == self.length - 1
-        return out.carrying(**fields, **self._riders.of(out)).with_last(closes)
+        return self._sideband.beats(out, **fields).with_last(closes)
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
-        samples, length = self.source["x"].range, self.length
-        rams, peak = [Ram(samples, length) for _ in inp.x], signal(Range(0, self._full_scale))
-        whole, riders = signal(), self._riders.wires(inp, out)[1:]
-        return (
-            _recorder(clk, rst, inp, out, rams, peak, whole, riders, self._level),
-            _player(clk, rst, out, rams, peak, whole),
-        )
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """Plays a whole capture, a sample in every clock. The input waits until the last has left."""
+        length, level, sideband = self.length, self._level, self._sideband.wires(inp, out)
+        rams = [Ram(self.source["x"].range, length) for _ in inp.x]
+        count, since, whole = signal(Range.below(length)), signal(ELAPSED, init=LONG_AGO), signal()
+        size, peak = signals(Range(0, self._full_scale), 2)
+
+        @always_comb
+        def measure() -> None:
+            largest = 0
+            for i in range(len(rams)):
+                largest = max(largest, abs(int(inp.x[i])))
+            size.next = largest
+            inp.ready.next = not whole
+
+        @always_seq(clk.posedge, reset=rst)
+        def follow() -> None:
+            if whole:
+                whole.next = not (out.valid and out.ready and out.last)
+            elif inp.valid:
+                if since < LONG_AGO:
+                    since.next = since + 1
+                if count == length - 1:
+                    count.next = 0
+                    since.next = 0
+                    whole.next = True
+                elif count != 0 or size > level:
+                    count.next = count + 1
+                if inp.last:
+                    count.next = 0
+                    since.next = LONG_AGO
+
+        @always(clk.posedge)
+        def store() -> None:
+            if inp.valid and not whole:
+                for i, ram in enumerate(rams):
+                    ram[count].next = inp.x[i]
+                if count == 0 or size > peak:
+                    peak.next = size
+                out.elapsed.next = min(since + 1, LONG_AGO)
+                for given, kept in sideband:
+                    kept.next = given
+
+        return measure, follow, store, _player(clk, rst, out, rams, peak, whole)
 
     def notes(self, beats: Beats) -> list[str]:
-        starts = self._starts(beats)
-        silent = [
-            self.context.recording_of(int(beats.origin[recording.start]))
-            for recording in beats.packets()
-            if not np.any((recording.start <= starts) & (starts < recording.stop))
-        ]
-        if not silent:
-            return []
-        names = ", ".join(silent[:3]) + (f" and {len(silent) - 3} more" if len(silent) > 3 else "")
-        return [f"nothing is captured, and so nothing is scored, in {names}: see threshold and length"]
+        names = recordings_without(self._starts(beats), beats, self.context)
+        note = f"nothing is captured, and so nothing is scored, in {names}: see threshold and length"
+        return [note] if names else []
 
     def facts(self) -> dict[str, Any]:
         return {"threshold": round(self._level / self._full_scale, 4)}
@@ -120,98 +151,39 @@ def _sizes(beats: Beats) -> np.ndarray:
 
 
 @block
-def _recorder(
-    clk: Any,
-    rst: Any,
-    inp: Stream,
-    out: Stream,
-    rams: list[Ram],
-    peak: Any,
-    whole: Any,
-    riders: list[tuple[Any, Any]],
-    level: int,
-) -> Any:
-    """The input waits while a capture is `whole`, until its last sample has left."""
-    length, lanes = len(rams[0]), list(zip(inp.x, rams, strict=True))
-    count, since = signal(Range.below(length)), signal(ELAPSED, init=LONG_AGO)
-    size = signal(range_of(peak))
-
-    @always_comb
-    def measure() -> None:
-        largest = 0
-        for i in range(len(lanes)):
-            largest = max(largest, abs(int(inp.x[i])))
-        size.next = largest
-        inp.ready.next = not whole
-
-    @always_seq(clk.posedge, reset=rst)
-    def follow() -> None:
-        if whole:
-            whole.next = not (out.valid and out.ready and out.last)
-        elif inp.valid:
-            if since < LONG_AGO:
-                since.next = since + 1
-            if count == length - 1:
-                count.next = 0
-                since.next = 0
-                whole.next = True
-            elif count != 0 or size > level:
-                count.next = count + 1
-            if inp.last:
-                count.next = 0
-                since.next = LONG_AGO
-
-    @always(clk.posedge)
-    def store() -> None:
-        if inp.valid and not whole:
-            for sample, ram in lanes:
-                ram[count].next = sample
-            if count == 0 or size > peak:
-                peak.next = size
-            out.elapsed.next = min(since + 1, LONG_AGO)
-            for given, kept in riders:
-                kept.next = given
-
-    return measure, follow, store
-
-
-@block
-def _player(clk: Any, rst: Any, out: Stream, rams: list[Ram], peak: Any, whole: Any) -> Any:
+def _player(clk: Clock, rst: Reset, out: Stream, rams: list[Ram], peak: In, whole: In) -> Circuit:
+    """Divides the samples by `peak`, with a latency of one clock more than the dividers have."""
     length, scaled, most = len(rams[0]), range_of(out.x[0]), rams[0].values.magnitude
     top, latency = scaled.hi, 1 + division_latency(scaled)
-    read, reading, closing = signal(Range(0, length)), signal(), signal()
-    advance, occupied = signal(), signal()
+    read, (advance, reading, closing) = signal(Range(0, length)), signals(bool, 3)
     samples, products = signals(rams[0].values, len(rams)), signals(Range(-most * top, most * top), len(rams))
-    lanes = list(zip(samples, rams, strict=True))
 
     @always_comb
     def flow() -> None:
-        advance.next = whole and (out.ready or not occupied)
+        advance.next = whole and (out.ready or not out.valid)
         reading.next = read < length
         closing.next = read == length - 1
-        out.valid.next = occupied
 
     @always_comb
     def stretch() -> None:
-        for i in range(len(lanes)):
+        for i in range(len(rams)):
             products[i].next = (samples[i] << top.bit_length()) - samples[i]
 
     @always_seq(clk.posedge, reset=rst)
     def count() -> None:
         if not whole:
             read.next = 0
-        elif advance and read < length:
+        elif advance and reading:
             read.next = read + 1
 
     @always(clk.posedge)
     def fetch() -> None:
         if advance and reading:
-            for sample, ram in lanes:
-                sample.next = ram[read]
+            for i, ram in enumerate(rams):
+                samples[i].next = ram[read]
 
-    return (
-        (flow, stretch, count, fetch),
-        [pipelined_divider(clk, x, peak, y, enable=advance) for x, y in zip(products, out.x, strict=True)],
-        delay(clk, reading, occupied, latency, advance, rst),
-        delay(clk, closing, out.last, latency, advance),
-    )
+    dividers = [
+        pipelined_divider(clk, x, peak, y, enable=advance) for x, y in zip(products, out.x, strict=True)
+    ]
+    flags = delay_bundle(clk, rst, [reading, closing], [out.valid, out.last], latency, advance)
+    return flow, stretch, count, fetch, dividers, flags

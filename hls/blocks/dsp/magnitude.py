@@ -1,18 +1,19 @@
 """The stage `magnitude`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from annotated_types import Interval
 from myhdl import always, block
 
 from hls.blocks.arith.table_root import INDEX_BITS, ROOT_LATENCY, root_range, table_root, table_roots
-from hls.blocks.common.delay import delay, pipeline_handshake
-from hls.blocks.common.riders import Riders
-from hls.blocks.dsp.recordings import MODEL_BITS
+from hls.blocks.common.delay import pipeline_handshake
+from hls.blocks.common.sideband import Sideband
+from hls.blocks.dsp.recordings import check_model_bits
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal, signals
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
@@ -32,18 +33,18 @@ class Magnitude(Stage):
             raise HlsError(f"it needs as many lanes in 'im' as in 're', but its input has {source}")
         self._square = Range(0, (re.range | im.range).magnitude ** 2)
         self._power = Range(0, 2 * self._square.hi)
-        if self._power.bits > MODEL_BITS:
-            raise HlsError(f"its squares need {self._power.bits} bits, and the limit is {MODEL_BITS}")
-        self._riders = Riders(source, but=["x"])
+        check_model_bits("squares", self._power.bits)
+        self._sideband = Sideband(source, but=["x"])
         roots = Array[root_range(self._power, self.index_bits), re.count]
-        return source.carrying(x=roots, **self._riders.types)
+        return self._sideband.payload(x=roots)
 
     def model(self, beats: Beats) -> Beats:
         power = beats["re"].astype(np.int64) ** 2 + beats["im"].astype(np.int64) ** 2
-        return beats.carrying(x=table_roots(power, self.index_bits), **self._riders.of(beats))
+        return self._sideband.beats(beats, x=table_roots(power, self.index_bits))
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """The latency is LATENCY clocks, at a beat in every clock."""
         advance, lanes = signal(), len(out.x)
         re_squared, im_squared = signals(self._square, lanes), signals(self._square, lanes)
         powers = signals(self._power, lanes)
@@ -56,9 +57,6 @@ class Magnitude(Stage):
                     im_squared[i].next = inp.im[i] * inp.im[i]
                     powers[i].next = re_squared[i] + im_squared[i]
 
-        return (
-            square,
-            pipeline_handshake(clk, rst, inp, out, advance, LATENCY),
-            [table_root(clk, powers[i], out.x[i], advance, self.index_bits) for i in range(lanes)],
-            [delay(clk, given, later, LATENCY, advance) for given, later in self._riders.wires(inp, out)[1:]],
-        )
+        roots = [table_root(clk, powers[i], out.x[i], advance, self.index_bits) for i in range(lanes)]
+        sideband = self._sideband.wires(inp, out)
+        return square, roots, pipeline_handshake(clk, rst, inp, out, advance, LATENCY, sideband)

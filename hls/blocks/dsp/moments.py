@@ -1,20 +1,21 @@
 """The stage `moments`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from annotated_types import Interval
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.common.delay import delay
-from hls.blocks.common.riders import Riders
-from hls.blocks.dsp.recordings import MODEL_BITS, positions
+from hls.blocks.common.delay import pipeline_handshake
+from hls.blocks.common.sideband import Sideband
+from hls.blocks.dsp.recordings import MODEL_BITS, check_model_bits, positions
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal, signals
 from hls.lang.stage import Stage
-from hls.lang.stream import Stream
+from hls.lang.stream import Stream, rewired
 from hls.support.errors import HlsError
 
 LATENCY = 4
@@ -31,15 +32,15 @@ class Moments(Stage):
         self._size = self.size or (source["bin"].range.hi + 1 if "bin" in source else 0)
         if not self._size or self._size & self._size - 1:
             raise HlsError("it needs a size that is a power of two, unless it follows an fft")
-        if (needed := 2 * (x.range.magnitude * self._size).bit_length()) > MODEL_BITS:
-            hint = "Lower size, or the width of the input."
-            raise HlsError(f"its sums need {needed} bits, and the limit is {MODEL_BITS}", hint=hint)
-        self._riders = Riders(source, but=["bin", "mean", "variance"])
+        check_model_bits(
+            "sums",
+            2 * (x.range.magnitude * self._size).bit_length(),
+            "Lower size, or the width of the input.",
+        )
+        self._sideband = Sideband(source, but=["bin", "mean", "variance"])
         mean = Range(x.range.lo << self.fraction, x.range.hi << self.fraction)
         variance = Range(0, (x.range.hi - x.range.lo) ** 2 << self.fraction >> 2)
-        return source.carrying(
-            mean=Array[mean, x.count], variance=Array[variance, x.count], **self._riders.types
-        )
+        return self._sideband.payload(mean=Array[mean, x.count], variance=Array[variance, x.count])
 
     def model(self, beats: Beats) -> Beats:
         size = self._size
@@ -48,14 +49,14 @@ class Moments(Stage):
         total, squares = frames.sum(axis=1).astype(object), (frames**2).sum(axis=1).astype(object)
         mean = (total << self.fraction) // size
         variance = (size * squares - total**2 << self.fraction) // size**2
-        out = beats.take(ends)
         kind = np.int64 if self.output["variance"].range.bits <= MODEL_BITS else object
-        return out.carrying(
-            mean=mean.astype(np.int64), variance=variance.astype(kind), **self._riders.of(out)
+        return self._sideband.beats(
+            beats.take(ends), mean=mean.astype(np.int64), variance=variance.astype(kind)
         )
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """A result follows the last of its beats by LATENCY clocks. It takes a beat in every clock."""
         values, size, lanes, fraction = self.source["x"].range, self._size, len(inp.x), self.fraction
         most, shift = values.magnitude, size.bit_length() - 1
         sums, sums_of_squares = Range(values.lo * size, values.hi * size), Range(0, size * most**2)
@@ -64,12 +65,11 @@ class Moments(Stage):
         whole_total, whole_squares = signals(sums, lanes), signals(sums_of_squares, lanes)
         total_squared = signals(Range(0, (size * most) ** 2), lanes)
         count, advance = signal(Range.below(size)), signal()
-        adding, first, final, summed, multiplied, occupied = signals(bool, 6)
+        adding, first, closing = signals(bool, 3)
 
         @always_comb
-        def flow() -> None:
-            advance.next = inp.ready.next = out.ready or not occupied
-            out.valid.next = occupied
+        def select() -> None:
+            closing.next = inp.valid and count == size - 1
 
         @always_seq(clk.posedge, reset=rst)
         def follow() -> None:
@@ -78,29 +78,22 @@ class Moments(Stage):
                     count.next = 0 if inp.last else (count + 1) % size
                 adding.next = inp.valid
                 first.next = count == 0
-                final.next = inp.valid and count == size - 1
-                summed.next = final
-                multiplied.next = summed
-                occupied.next = multiplied
 
         @always(clk.posedge)
         def add_up() -> None:
             if advance:
                 for i in range(lanes):
-                    if inp.valid:
-                        value[i].next = inp.x[i]
-                        square[i].next = inp.x[i] * inp.x[i]
+                    value[i].next = inp.x[i]
+                    square[i].next = inp.x[i] * inp.x[i]
                     if adding:
                         total[i].next = value[i] + (0 if first else total[i])
                         squares[i].next = square[i] + (0 if first else squares[i])
-                    if summed:
-                        whole_total[i].next = total[i]
-                        whole_squares[i].next = squares[i]
-                        total_squared[i].next = total[i] * total[i]
-                    if multiplied:
-                        spread = size * whole_squares[i] - total_squared[i]
-                        out.mean[i].next = int(whole_total[i]) << fraction >> shift
-                        out.variance[i].next = spread << fraction >> 2 * shift
+                    whole_total[i].next = total[i]
+                    whole_squares[i].next = squares[i]
+                    total_squared[i].next = total[i] * total[i]
+                    spread = size * whole_squares[i] - total_squared[i]
+                    out.mean[i].next = int(whole_total[i]) << fraction >> shift
+                    out.variance[i].next = spread << fraction >> 2 * shift
 
-        riders = [delay(clk, given, later, LATENCY, advance) for given, later in self._riders.wires(inp, out)]
-        return flow, follow, add_up, riders
+        ends, sideband = rewired(inp, valid=closing), self._sideband.wires(inp, out)
+        return select, follow, add_up, pipeline_handshake(clk, rst, ends, out, advance, LATENCY, sideband)

@@ -1,19 +1,21 @@
 """The stage `ratios`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from annotated_types import Interval
-from myhdl import always, always_comb, always_seq, block
+from myhdl import always_comb, block
 
 from hls.blocks.arith.division import serial_divider
-from hls.blocks.common.riders import Riders
+from hls.blocks.common.serial import serial_handshake
+from hls.blocks.common.sideband import Sideband
 from hls.blocks.common.words import range_of
 from hls.lang.beats import Beats
 from hls.lang.fixed import FixedType
 from hls.lang.numbers import Range, UInt
 from hls.lang.payload import Payload
-from hls.lang.signals import signal
+from hls.lang.ports import Circuit, Clock, In, Out, Reset
+from hls.lang.signals import signal, signals
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.support.errors import HlsError
@@ -39,11 +41,9 @@ class Ratios(Stage):
         if any(source[name].range.lo < 0 for name in RATIOS):
             raise HlsError("its input may be negative", hint="Put magnitude or rectify before moments.")
         self._lanes, self._quotient = (over - 1, under - 1), UInt[2 * self.fraction]
-        self._riders, ratio = (
-            Riders(source, but=RATIOS.values()),
-            FixedType(2 * self.fraction + 1, self.fraction),
-        )
-        return source.carrying(**dict.fromkeys(RATIOS.values(), ratio), **self._riders.types)
+        self._sideband = Sideband(source, but=RATIOS.values())
+        ratio = FixedType(2 * self.fraction + 1, self.fraction)
+        return self._sideband.payload(**dict.fromkeys(RATIOS.values(), ratio))
 
     def model(self, beats: Beats) -> Beats:
         fields, most = {}, self._quotient.hi
@@ -51,50 +51,26 @@ class Ratios(Stage):
             over, under = (beats[name][:, lane].astype(object) for lane in self._lanes)
             quotient = np.minimum((over << self.fraction) // np.maximum(under, 1), most)
             fields[ratio] = np.where(under == 0, most, quotient).astype(np.int64)
-        return beats.carrying(**fields, **self._riders.of(beats))
+        return self._sideband.beats(beats, **fields)
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
-        start, busy, done = signal(), signal(), [signal(), signal()]
-        riders, (over, under) = self._riders.wires(inp, out), self._lanes
-        dividers = [
-            _ratio(clk, rst, start, lanes[over], lanes[under], ended, ratio, self.fraction)
-            for lanes, ratio, ended in zip(
-                (inp.mean, inp.variance), (out.mean_ratio, out.variance_ratio), done, strict=True
-            )
-        ]
-
-        @always_comb
-        def accept() -> None:
-            inp.ready.next = not busy
-            start.next = inp.valid and not busy
-
-        @always_seq(clk.posedge, reset=rst)
-        def follow() -> None:
-            if start:
-                busy.next = True
-            elif done[0]:
-                out.valid.next = True
-            elif out.valid and out.ready:
-                busy.next = False
-                out.valid.next = False
-
-        @always(clk.posedge)
-        def keep() -> None:
-            if start:
-                for given, kept in riders:
-                    kept.next = given
-
-        return dividers, accept, follow, keep
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """One beat at a time, with a clock for each bit of a ratio. Both dividers end together."""
+        (over, under), (start, done, also_done) = self._lanes, signals(bool, 3)
+        return (
+            _ratio(clk, rst, start, inp.mean[over], inp.mean[under], done, out.mean_ratio),
+            _ratio(clk, rst, start, inp.variance[over], inp.variance[under], also_done, out.variance_ratio),
+            serial_handshake(clk, rst, inp, out, start, done, self._sideband.wires(inp, out)),
+        )
 
     def busy_cycles(self, beats: Beats) -> int:
         return len(beats) * (2 * self.fraction + 4)
 
 
 @block
-def _ratio(
-    clk: Any, rst: Any, start: Any, over: Any, under: Any, done: Any, ratio: Any, fraction: int
-) -> Any:
+def _ratio(clk: Clock, rst: Reset, start: In, over: In, under: In, done: Out, ratio: Out) -> Circuit:
+    """`ratio` has a sign, and as many bits before its point as after. The timing is the divider's."""
+    fraction = len(ratio) // 2
     dividend, quotient = signal(Range(0, range_of(over).hi << fraction)), signal(UInt[2 * fraction])
 
     @always_comb

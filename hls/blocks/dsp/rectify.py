@@ -1,15 +1,14 @@
 """The stage `rectify`."""
 
-from typing import Any
-
 import numpy as np
 from myhdl import always, block
 
 from hls.blocks.common.delay import pipeline_handshake
-from hls.blocks.common.tags import tag_of, tagged_beats, tagged_payload
+from hls.blocks.common.sideband import Sideband
 from hls.lang.beats import Beats, dtype_for
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
@@ -20,21 +19,21 @@ class Rectify(Stage):
 
     def connect(self, source: Payload) -> Payload:
         x = source.vector("x")
-        return tagged_payload(source, Array[Range(0, x.range.magnitude), x.count])
+        self._sideband = Sideband.tag(source)
+        return self._sideband.payload(x=Array[Range(0, x.range.magnitude), x.count])
 
     def model(self, beats: Beats) -> Beats:
-        return tagged_beats(beats, np.abs(beats["x"], dtype=dtype_for(self.output["x"].range)))
+        return self._sideband.beats(beats, x=np.abs(beats["x"], dtype=dtype_for(self.output["x"].range)))
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """The latency is one clock, at a beat in every clock."""
         advance, channels = signal(), len(inp.x)
-        tag_in, tag_out = tag_of(inp), tag_of(out)
 
         @always(clk.posedge)
         def rectify() -> None:
             if advance and inp.valid:
-                tag_out.next = tag_in
                 for i in range(channels):
                     out.x[i].next = abs(inp.x[i])
 
-        return pipeline_handshake(clk, rst, inp, out, advance, 1), rectify
+        return pipeline_handshake(clk, rst, inp, out, advance, 1, self._sideband.wires(inp, out)), rectify

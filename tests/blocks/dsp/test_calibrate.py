@@ -16,7 +16,7 @@ TWO = Payload({"x": Array[Int[8], 2]}, 1000, ("fist", "rest"))
     ("values", "channels", "at_reset", "engine"),
     [(Int[16], 3, True, "icarus"), (Int[12], 2, False, "myhdl"), (UInt[5], 1, True, "ghdl")],
 )
-def test_in_bumpy_traffic(values, channels, at_reset, engine):
+def test_under_random_back_pressure(values, channels, at_reset, engine):
     payload, beats = recordings(values, channels, [30, 9])
     run_stages([Calibrate(time="4 ms", at_reset=at_reset)], payload, beats, engine, BACK_PRESSURE)
 

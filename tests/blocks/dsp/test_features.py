@@ -36,7 +36,7 @@ def test_the_sums_are_those_of_the_textbook():
         (Int[6], 1, {"window": "2 ms", "step": "1 ms", "kinds": ["wl"], "bits": None}, "icarus"),
     ],
 )
-def test_in_bumpy_traffic(values, channels, parameters, engine):
+def test_under_random_back_pressure(values, channels, parameters, engine):
     payload, beats = recordings(values, channels, [19, 1, 3, 14], tagged=channels > 1)
     run_stages([Features(**parameters)], payload, beats, engine, BACK_PRESSURE)
 

@@ -44,7 +44,7 @@ def gain(stage, low, high):
         ([1], 3, 1, 1, Int[4], "myhdl"),
     ],
 )
-def test_every_layout_in_bumpy_traffic(tmp_path, taps, channels, multipliers, decimate, values, engine):
+def test_every_layout_under_back_pressure(tmp_path, taps, channels, multipliers, decimate, values, engine):
     stage = from_file(tmp_path, taps, multipliers=multipliers, decimate=decimate)
     payload, beats = recordings(values, channels, [21, 1, 3, 18], tagged=channels > 1)
     run_stages([stage], payload, beats, engine, BACK_PRESSURE)

@@ -33,6 +33,7 @@ class Weighting:
 
     @property
     def total(self) -> int:
+        """D, the sum of the weights."""
         return (1 + OLDER_TO_NEWEST) * self.step * self.weights[1]
 
     @property

@@ -1,26 +1,27 @@
-"""The AVT filter's circuit. The channels take turns, and a turn adds four weighted samples to T and Q.
+"""The AVT filter's circuit. The channels share it, and each adds four weighted samples to T and Q.
 
 Three of them move the window on: the sample that enters, the one that becomes old, and the one that leaves.
 The fourth subtracts D·x and D·x², for the comparison.
 """
 
-from typing import Any
-
 from myhdl import always, always_seq, block
 
 from hls.blocks.arith.lane_by_lane import Turn, lane_by_lane
+from hls.blocks.common.words import range_of
 from hls.blocks.dsp.avt.arithmetic import Weighting
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream
 
 IDLE, ENTER, AGE, LEAVE, PROBE, SUMMED, SCALE, ROUND, WEIGH, COMPARE = range(10)
-TURN_CYCLES = COMPARE + 2
+CHANNEL_CYCLES = TURN_CYCLES = COMPARE + 2
 
 
 @block
-def _delay_line(clk: Any, enable: Any, source: Any, delayed: Any, values: Range, depth: int) -> Any:
-    ring, place = Ram(values, depth), signal(Range.below(depth))
+def _delay_line(clk: Clock, enable: In, source: In, delayed: Out, depth: int) -> Circuit:
+    """In a RAM: each enabled clock gives the value from `depth` enabled clocks before."""
+    ring, place = Ram(range_of(source), depth), signal(Range.below(depth))
 
     @always(clk.posedge)
     def exchange() -> None:
@@ -33,7 +34,8 @@ def _delay_line(clk: Any, enable: Any, source: Any, delayed: Any, values: Range,
 
 
 @block
-def avt(clk: Any, rst: Any, inp: Stream, out: Stream, weighting: Weighting) -> Any:
+def avt(clk: Clock, rst: Reset, inp: Stream, out: Stream, weighting: Weighting) -> Circuit:
+    """Filters `x`, in CHANNEL_CYCLES clocks for each channel. It takes a beat only with its last result."""
     channels, values, window, step = len(inp.x), weighting.values, weighting.window, weighting.step
     (older, newest), total = weighting.weights, weighting.total
     reciprocal, shift = weighting.reciprocal, weighting.shift
@@ -99,7 +101,7 @@ def avt(clk: Any, rst: Any, inp: Stream, out: Stream, weighting: Weighting) -> A
 
     return (
         lane_by_lane(clk, rst, inp, out, turn),
-        _delay_line(clk, entering, x, aged, values, channels * step),
-        _delay_line(clk, ageing, aged, oldest, values, channels * (window - step)),
+        _delay_line(clk, entering, x, aged, channels * step),
+        _delay_line(clk, ageing, aged, oldest, channels * (window - step)),
         [sequence, choose_term, accumulate, judge],
     )

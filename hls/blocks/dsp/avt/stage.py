@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from myhdl import block
-
-from hls.blocks.common.tags import tagged_beats, tagged_payload
+from hls.blocks.common.sideband import Sideband
 from hls.blocks.dsp.avt.arithmetic import Weighting
-from hls.blocks.dsp.avt.circuit import TURN_CYCLES, avt
+from hls.blocks.dsp.avt.circuit import CHANNEL_CYCLES, avt
 from hls.blocks.dsp.recordings import positions, sample_rate, whole_samples
 from hls.lang.beats import Beats
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.lang.units import Duration
@@ -24,27 +23,24 @@ class Avt(Stage):
 
     def connect(self, source: Payload) -> Payload:
         x, rate = source.vector("x"), sample_rate(source)
-        window, step = (
-            whole_samples("window", self.window, 2, rate),
-            whole_samples("step", self.step, 1, rate),
-        )
+        window = whole_samples("window", self.window, 2, rate)
+        step = whole_samples("step", self.step, 1, rate)
         if step >= window:
             raise HlsError(f"its step of {step:,} samples must be shorter than its window of {window:,}")
         self.weighting = Weighting(window, step, x.range)
-        return tagged_payload(source, x.type)
+        return Sideband.tag(source).payload(x=x.type)
 
     def model(self, beats: Beats) -> Beats:
-        return tagged_beats(beats, self.weighting.filtered(beats["x"], positions(beats)))
+        return Sideband.tag(self.source).beats(beats, x=self.weighting.filtered(beats["x"], positions(beats)))
 
-    @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
         return avt(clk, rst, inp, out, self.weighting)
 
     def timeout_cycles(self, beats: Beats) -> int:
-        return super().timeout_cycles(beats) + TURN_CYCLES * self.source["x"].count
+        return super().timeout_cycles(beats) + CHANNEL_CYCLES * self.source["x"].count
 
     def busy_cycles(self, beats: Beats) -> int:
-        return len(beats) * TURN_CYCLES * self.source["x"].count
+        return len(beats) * CHANNEL_CYCLES * self.source["x"].count
 
     def sized_by(self, resource: str) -> list[str]:
         return ["window"]

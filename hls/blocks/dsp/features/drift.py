@@ -3,15 +3,13 @@
 A direction is the difference between two windows' vectors, at a length of 2 ** UNIT_BITS.
 """
 
-from typing import Any
-
 import numpy as np
 from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.arith.division import division_latency, serial_divider
 from hls.blocks.arith.table_root import ROOT_LATENCY, root_range, table_root, table_roots
-from hls.blocks.common.tags import tag_of
 from hls.lang.numbers import Range, UInt
+from hls.lang.ports import Circuit, Clock, Reset
 from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream
 
@@ -24,10 +22,12 @@ IDLE, FETCH, SUBTRACT, SQUARE, ADD, ROOT, START, DIVIDE, STORE, OFFER = range(10
 
 
 def squared_lengths(mav: Range, channels: int) -> Range:
+    """The range of the squared length of a difference between two vectors."""
     return Range(0, channels * mav.hi**2)
 
 
 def drift_cycles(channels: int) -> int:
+    """The clocks that `drift` takes for a window."""
     return channels * (9 + division_latency(SHARE)) + ROOT_LATENCY + 3
 
 
@@ -43,8 +43,11 @@ def drift_sums(mav: np.ndarray, place: np.ndarray) -> np.ndarray:
 
 
 @block
-def drift(clk: Any, rst: Any, inp: Stream, out: Stream, mav: Ram, sums: Ram) -> Any:
-    """Holds a window back until `sums` is up to date. One pass finds the length, and the next divides."""
+def drift(clk: Clock, rst: Reset, inp: Stream, out: Stream, mav: Ram, sums: Ram) -> Circuit:
+    """Holds a window back for about `drift_cycles`, until `sums` is up to date.
+
+    It drives only the handshakes. One sweep of the channels finds the length, and the next divides.
+    """
     channels, depth, lengths = mav.depth, mav.depth * STEPS, squared_lengths(mav.values, mav.depth)
     state, channel = signal(Range(IDLE, OFFER)), signal(Range.below(channels))
     waited, seen = signal(Range(0, ROOT_LATENCY)), signal(Range(0, STEPS))
@@ -55,14 +58,11 @@ def drift(clk: Any, rst: Any, inp: Stream, out: Stream, mav: Ram, sums: Ram) -> 
     total, length, divisor = signal(lengths), signal(root_range(lengths)), signal(root_range(lengths))
     dividend, share = signal(Range(0, mav.values.hi << UNIT_BITS)), signal(SHARE)
     direction, oldest, so_far = signal(DIRECTION), signal(DIRECTION), signal(DRIFT_SUM)
-    tag_in, tag_out = tag_of(inp), tag_of(out)
 
     @always_comb
     def hand_on() -> None:
         out.valid.next = state == OFFER
         inp.ready.next = state == OFFER and out.ready
-        out.last.next = inp.last
-        tag_out.next = tag_in
         rooting.next = state == ROOT
 
     @always_seq(clk.posedge, reset=rst)

@@ -30,6 +30,7 @@ class Term:
         return Range(min(extremes), max(extremes))
 
     def total(self, sample: Range, window: int) -> Range:
+        """The range of its sum over a window."""
         return self.range(sample).sum_of(window)
 
 
@@ -42,10 +43,6 @@ class _Drift(Term):
 
 def _itself(value: Any) -> Any:
     return value
-
-
-def _magnitude(value: Any) -> Any:
-    return abs(value)
 
 
 def _square(value: Any) -> Any:
@@ -90,7 +87,18 @@ class Kind:
         return (exact_root_range if newton else root_range)(values) if self.root else values
 
 
-MAGNITUDE, SQUARE, TRAVEL = Term(_magnitude), Term(_square), Term(_magnitude, of_differences=True)
+@dataclass(frozen=True)
+class Windows:
+    """The features that are asked of a signal. `length` and `step` are in samples."""
+
+    samples: Range
+    length: int
+    step: int
+    kinds: Sequence[Kind]
+    newton: bool  # roots are exact, and not from a table
+
+
+MAGNITUDE, SQUARE, TRAVEL = Term(abs), Term(_square), Term(abs, of_differences=True)
 PLAIN, DRIFT = Term(_itself), _Drift(_itself)
 
 # None divides by the window's length: the gain takes care of every constant factor.

@@ -7,10 +7,9 @@ from annotated_types import MinLen
 from myhdl import block
 
 from hls.blocks.arith.division import division_latency
-from hls.blocks.arith.gains import Gains, scaler
-from hls.blocks.arith.lane_by_lane import Turn, lane_by_lane
+from hls.blocks.arith.lane_by_lane import Turn
 from hls.blocks.arith.newton_root import exact_roots, newton_cycles
-from hls.blocks.common.tags import tagged_beats, tagged_payload
+from hls.blocks.dsp.features.base import ScaledFeatures, feeding
 from hls.blocks.dsp.features.segment_readout import (
     FRACTION,
     SEGMENT_KINDS,
@@ -19,15 +18,13 @@ from hls.blocks.dsp.features.segment_readout import (
     segment_readout,
 )
 from hls.blocks.dsp.features.segment_sums import Sizes, Sums, segment_sums
-from hls.blocks.dsp.features.stage import Features
 from hls.blocks.dsp.fft.plan import Plan, transform
-from hls.blocks.dsp.recordings import MODEL_BITS, positions, sample_rate, whole_samples
+from hls.blocks.dsp.recordings import check_model_bits, positions, sample_rate, whole_samples
 from hls.lang.beats import Beats
-from hls.lang.numbers import Array, Int, Range
+from hls.lang.numbers import Range
 from hls.lang.payload import Payload
 from hls.lang.plot import Plot
-from hls.lang.registers import RegisterBus
-from hls.lang.signals import signal
+from hls.lang.ports import Circuit, Clock, Reset
 from hls.lang.stream import Stream
 from hls.support.errors import HlsError
 
@@ -50,7 +47,7 @@ def _log2(value: int) -> int:
     return (whole - 1 << FRACTION) + (max(value, 1) << FRACTION >> whole)
 
 
-class _OfSegments(Features):
+class SegmentFeatures(ScaledFeatures):
     """Features of whole segments, kind by kind, each scaled by a gain that is fitted on training data."""
 
     window: Literal["segment"] = "segment"  # type: ignore[assignment]
@@ -59,30 +56,22 @@ class _OfSegments(Features):
     kinds: Annotated[tuple[str, ...], MinLen(1)] = ("rms", "var", "mdf")
 
     def connect(self, source: Payload) -> Payload:
-        x, self._names = source.vector("x"), [name.lower() for name in self.kinds]
-        for name in self._names:
-            if name not in SEGMENT_KINDS:
-                raise HlsError(
-                    f"a segment has no feature '{name}'", hint=f"It has {', '.join(SEGMENT_KINDS)}."
-                )
-            if self._names.count(name) > 1:
-                raise HlsError(f"kinds lists '{name}' more than once")
+        x, names = source.vector("x"), self._kind_names()
+        if unknown := [name for name in names if name not in SEGMENT_KINDS]:
+            hint = f"It has {', '.join(SEGMENT_KINDS)}."
+            raise HlsError(f"a segment has no feature '{unknown[0]}'", hint=hint)
         if self.frame.bit_count() != 1:
             raise HlsError(f"frame must be a power of two, not {self.frame}")
         plan = Plan(self.frame, x.range, growth=self.frame.bit_length() // 2, natural=False)
-        sizes = self._sizes = Sizes(
-            x.count, whole_samples("longest", self.longest, 2, sample_rate(source)), plan
+        longest = whole_samples("longest", self.longest, 2, sample_rate(source))
+        sizes = self._sizes = Sizes(names, x.count, longest, plan)
+        check_model_bits(
+            "sums", sizes.summed_power.sum_of(sizes.bins).bits, "Lower longest or frame, or narrow the input."
         )
-        if (needed := sizes.summed_power.sum_of(sizes.bins).bits) > MODEL_BITS:
-            hint = "Lower longest or frame, or narrow the input."
-            raise HlsError(f"its sums need {needed} bits, and the limit is {MODEL_BITS}", hint=hint)
-        raw = Range.below(feature_range(sizes).bits << FRACTION) if self.logarithm else feature_range(sizes)
-        lanes = [f"{name}_{channel}" for name in self._names for channel in range(x.count)]
-        self.gains = Gains(lanes, raw, self.bits, self.deviations) if self.bits else None
-        return tagged_payload(source, Array[Int[self.bits] if self.bits else raw, len(lanes)]).at_rate(None)
-
-    def _ends(self, beats: Beats) -> np.ndarray:
-        return np.flatnonzero(beats.last | ((positions(beats) + 1) % self._sizes.longest == 0))
+        values = feature_range(sizes)
+        lane_cycles = 2 * self.frame + division_latency(values) + newton_cycles(values)
+        unscaled = Range.below(values.bits << FRACTION) if self.logarithm else values
+        return self._scale(source, unscaled, x.count * len(names) * lane_cycles).at_rate(None)
 
     def _measured(self, x: np.ndarray) -> np.ndarray:
         count, plain, squares = len(x), x.sum(axis=0).astype(object), (x * x).sum(axis=0).astype(object)
@@ -93,39 +82,27 @@ class _OfSegments(Features):
             "var": lambda: (count * squares - plain * plain << FRACTION) // count**2,
             "mdf": lambda: median_frequencies(x, self._sizes.fft),
         }
-        values = np.concatenate([formulas[name]() for name in self._names])
+        values = np.concatenate([formulas[name]() for name in self._sizes.kinds])
         return np.array([_log2(int(value)) for value in values]) if self.logarithm else values
 
     def unscaled(self, beats: Beats) -> Beats:
-        ends = self._ends(beats)
+        ends = np.flatnonzero(beats.last | ((positions(beats) + 1) % self._sizes.longest == 0))
         rows = [self._measured(x) for x in np.split(beats["x"].astype(np.int64), ends + 1)[:-1]]
-        return tagged_beats(beats.take(ends), np.array(rows, np.int64).reshape(-1, self.output["x"].count))
-
-    def fit(self, training: Beats) -> None:
-        if self.gains:
-            self.gains.fit(self.unscaled(training)["x"])
+        features = np.array(rows, np.int64).reshape(-1, self.output["x"].count)
+        return self._sideband.beats(beats.take(ends), x=features)
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
-        sums, ended = Sums(self._sizes), Stream(tagged_payload(self.source, bool))
-        turn = Turn(len(out.x), self.output["x"].range)
-        ready, feature = (signal(), signal(self.gains.values)) if self.gains else (turn.done, turn.result)
-        measured, value = (
-            (signal(), signal(feature_range(self._sizes))) if self.logarithm else (ready, feature)
-        )
+    def _unscaled_circuit(self, clk: Clock, rst: Reset, inp: Stream, ended: Stream, turn: Turn) -> Circuit:
+        """The input waits while a segment is read out, for at most `_window_cycles`."""
+        sizes, sums = self._sizes, Sums(self._sizes)
+        linear = feeding(turn, feature_range(sizes)) if self.logarithm else turn
         return (
-            segment_sums(clk, rst, inp, ended, sums, self._sizes, "mdf" in self._names),
-            lane_by_lane(clk, rst, ended, out, turn),
-            segment_readout(clk, rst, turn, sums, self._names, measured, value, self._sizes),
-            [logarithm(clk, rst, measured, value, ready, feature)] if self.logarithm else [],
-            [scaler(clk, rst, RegisterBus(pins), ready, feature, turn, self.gains)] if self.gains else [],
+            segment_sums(clk, rst, inp, ended, sums, sizes),
+            segment_readout(clk, rst, linear, sums, sizes),
+            [logarithm(clk, rst, linear.done, linear.result, turn.done, turn.result)]
+            if self.logarithm
+            else [],
         )
-
-    @property
-    def _window_cycles(self) -> int:
-        values = feature_range(self._sizes)
-        turn = 2 * self.frame + division_latency(values) + newton_cycles(values)
-        return self.output["x"].count * (turn + (self.gains.cycles if self.gains else 1))
 
     def busy_cycles(self, beats: Beats) -> int:
         return 3 * len(beats) * self._sizes.channels + int(beats.last.sum()) * self._window_cycles
@@ -137,12 +114,10 @@ class _OfSegments(Features):
         return {"bin_hertz": sample_rate(self.source) / self.frame}
 
     def notes(self, beats: Beats) -> list[str]:
-        notes = self.gains.notes(self.unscaled(beats)["x"]) if self.gains else []
+        notes = super().notes(beats)
         if cut := sum(part.stop - part.start > self._sizes.longest for part in beats.packets()):
             notes.append(f"{cut:,} segments exceed {self.longest:g} s, and were cut: see {self.name}.longest")
         return notes
 
     def plots(self, given: Beats, result: Beats) -> list[Plot]:
-        numbers, channels = np.arange(len(result)), self._sizes.channels
-        curves = {name: (numbers, result["x"][:, i * channels]) for i, name in enumerate(self.kinds)}
-        return [Plot("Features of the first channel", "Segment", str(self.output["x"].range), curves)]
+        return [self._plot(result["x"], "Segment")]

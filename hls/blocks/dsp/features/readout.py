@@ -1,65 +1,33 @@
-"""From the sums of a window to its features, one in each turn."""
+"""From the sums of a window to its features, one lane at a time."""
 
 import functools
 import operator
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 
 from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.arith.lane_by_lane import Turn
 from hls.blocks.arith.newton_root import exact_root_range, newton_root
 from hls.blocks.arith.table_root import ROOT_LATENCY, root_range, table_root
-from hls.blocks.dsp.features.kinds import Kind, Term
+from hls.blocks.dsp.features.kinds import Term, Windows
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, Reset
 from hls.lang.signals import Ram, signal
 
 READOUT_LATENCY = ROOT_LATENCY + 3  # read the sums, combine them, take the root, choose
 
 
 @block
-def _combine(clk: Any, enable: Any, kind: Kind, sums: list[Any], value: Any, window: int) -> Any:
-    formula = kind.value
+def readout(clk: Clock, rst: Reset, turn: Turn, kept: Mapping[Term, Ram], windows: Windows) -> Circuit:
+    """A lane is done READOUT_LATENCY clocks after it starts, or later for a Newton root.
 
-    @always(clk.posedge)
-    def combine() -> None:
-        if enable:
-            value.next = formula(sums, window)
-
-    return combine
-
-
-@block
-def _read(clk: Any, enable: Any, kept: Ram, channel: Any, total: Any) -> Any:
-    @always(clk.posedge)
-    def read() -> None:
-        if enable:
-            total.next = kept[channel]
-
-    return read
-
-
-@block
-def readout(
-    clk: Any,
-    rst: Any,
-    turn: Turn,
-    kept: Mapping[Term, Ram],
-    kinds: Sequence[Kind],
-    ready: Any,
-    feature: Any,
-    sample: Range,
-    window: int,
-    newton: bool = False,
-) -> Any:
-    """`ready` is high READOUT_LATENCY clocks after a turn starts, or later for a Newton root.
-
-    `feature` stands from then on.
+    Its result stands from then on. The lanes must be asked for in order.
     """
+    kinds, window, newton = windows.kinds, windows.length, windows.newton
     channels, count = next(iter(kept.values())).depth, len(kinds)
     channel, chosen = signal(Range.below(channels)), signal(Range.below(count))
     sums = {term: signal(ram.values) for term, ram in kept.items()}
-    ranges = [kind.range_before_root(sample, window) for kind in kinds]
+    ranges = [kind.range_before_root(windows.samples, window) for kind in kinds]
     values = [signal(each) for each in ranges]
     rooted = tuple(i for i, kind in enumerate(kinds) if kind.root)
     radicands = functools.reduce(operator.or_, (ranges[i] for i in rooted), Range(0, 1))
@@ -67,12 +35,14 @@ def readout(
     left, working = signal(Range.below(READOUT_LATENCY)), signal()
     takes_root = tuple(kind.root for kind in kinds)
     iterate, iterated = signal(), signal()
+    reads = [(ram, sums[term]) for term, ram in kept.items()]
+    formulas = [(kind.value, [sums[term] for term in kind.terms]) for kind in kinds]
 
     @always_seq(clk.posedge, reset=rst)
     def sequence() -> None:
         left.next = READOUT_LATENCY - 1 if turn.start else max(0, left - 1)
         working.next = turn.start or left > 1
-        ready.next = left == 1
+        turn.done.next = left == 1
         if newton:
             iterate.next = takes_root[chosen] and left == 3
             if takes_root[chosen] and left == 2 and not iterated:
@@ -90,17 +60,20 @@ def readout(
                 radicand.next = values[i]
 
     @always(clk.posedge)
-    def choose() -> None:
+    def compute() -> None:
+        if turn.start:
+            for ram, total in reads:
+                total.next = ram[channel]
+        if working:
+            for i, (formula, operands) in enumerate(formulas):
+                values[i].next = formula(operands, window)
         if left == 1:
             for i in range(count):
                 if chosen == i:
-                    feature.next = root if takes_root[i] else values[i]
+                    turn.result.next = root if takes_root[i] else values[i]
 
-    parts = [_read(clk, turn.start, ram, channel, sums[term]) for term, ram in kept.items()]
-    for kind, value in zip(kinds, values, strict=True):
-        parts.append(_combine(clk, working, kind, [sums[term] for term in kind.terms], value, window))
-    if rooted and newton:
-        parts += [choose_radicand, newton_root(clk, rst, iterate, radicand, iterated, root)]
-    elif rooted:
-        parts += [choose_radicand, table_root(clk, radicand, root, working)]
-    return parts, sequence, choose
+    if not rooted:
+        return sequence, compute
+    if newton:
+        return sequence, compute, choose_radicand, newton_root(clk, rst, iterate, radicand, iterated, root)
+    return sequence, compute, choose_radicand, table_root(clk, radicand, root, working)

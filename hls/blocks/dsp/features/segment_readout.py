@@ -1,9 +1,6 @@
-"""From the sums of a segment to its features, one in each turn, through one serial divider."""
+"""From the sums of a segment to its features, one lane at a time, through one serial divider."""
 
-from collections.abc import Sequence
-from typing import Any
-
-from myhdl import Signal, always, always_seq, block, enum
+from myhdl import always, always_seq, block
 
 from hls.blocks.arith.division import serial_divider
 from hls.blocks.arith.lane_by_lane import Turn
@@ -11,30 +8,27 @@ from hls.blocks.arith.newton_root import exact_root_range, newton_root
 from hls.blocks.common.delay import delay
 from hls.blocks.dsp.features.segment_sums import Sizes, Sums
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.signals import signal, signals
 
 FRACTION = 8  # bits after the point in a mean square, a variance and a bin's number
 SEGMENT_KINDS = ("rms", "pwr", "var", "mdf")
 RMS, PWR, VAR, MDF = range(4)
+IDLE, MULTIPLY, SEARCH, PREPARE, WAIT = range(5)
 
 
 def feature_range(sizes: Sizes) -> Range:
+    """Holds every kind of feature, before the logarithm and the gain."""
     return Range(0, max(sizes.square.hi, sizes.bins + 1) << FRACTION)
 
 
 @block
-def segment_readout(
-    clk: Any, rst: Any, turn: Turn, sums: Sums, names: Sequence[str], ready: Any, feature: Any, sizes: Sizes
-) -> Any:
-    """`ready` is high for a clock, and `feature` stands from then on."""
+def segment_readout(clk: Clock, rst: Reset, turn: Turn, sums: Sums, sizes: Sizes) -> Circuit:
+    """A lane takes a division, and a root or a search of the bins. Its result stands once it is done."""
     channels, bins, values = sizes.channels, sizes.bins, feature_range(sizes)
-    kinds, spectra = tuple(SEGMENT_KINDS.index(name) for name in names), "mdf" in names
-    phases = enum("IDLE", "MULTIPLY", "SEARCH", "PREPARE", "WAIT")
-    phase, channel, chosen = (
-        Signal(phases.IDLE),
-        signal(Range.below(channels)),
-        signal(Range.below(len(kinds))),
-    )
+    kinds = tuple(SEGMENT_KINDS.index(name) for name in sizes.kinds)
+    phase = signal(Range(IDLE, WAIT))
+    channel, chosen = signal(Range.below(channels)), signal(Range.below(len(kinds)))
     kind, index = signal(Range.below(4)), signal(Range.below(bins))
     plain, squares = signal(sums.plain.values), signal(sums.squares.values)
     wide = sizes.square.sum_of(sizes.longest**2)
@@ -46,20 +40,17 @@ def segment_readout(
 
     @always_seq(clk.posedge, reset=rst)
     def sequence() -> None:
-        dividing.next = phase == phases.PREPARE
+        dividing.next = phase == PREPARE
         rooting.next = divided and kind == RMS
-        ready.next = rooted or (divided and kind != RMS)
+        turn.done.next = rooted or (divided and kind != RMS)
         if turn.start:
-            phase.next = phases.MULTIPLY
-        elif phase == phases.MULTIPLY:
-            phase.next = phases.SEARCH if kind == MDF else phases.PREPARE
-        elif phase == phases.SEARCH:
-            if reached:
-                phase.next = phases.PREPARE
-        elif phase == phases.PREPARE:
-            phase.next = phases.WAIT
-        elif ready:
-            phase.next = phases.IDLE
+            phase.next = MULTIPLY
+        elif phase == MULTIPLY:
+            phase.next = SEARCH if kind == MDF else PREPARE
+        elif phase == PREPARE or (phase == SEARCH and reached):
+            phase.next = phase + 1
+        elif turn.done:
+            phase.next = IDLE
             channel.next = channel + 1 if channel < channels - 1 else 0
             if channel == channels - 1:
                 chosen.next = chosen + 1 if chosen < len(kinds) - 1 else 0
@@ -70,28 +61,28 @@ def segment_readout(
             kind.next = kinds[chosen]
             plain.next = sums.plain[channel]
             squares.next = sums.squares[channel]
-        elif phase == phases.MULTIPLY:
+        elif phase == MULTIPLY:
             spread.next = squares * sums.count
             offset.next = plain * plain
-        elif phase == phases.PREPARE and kind == MDF:
+        elif phase == PREPARE and kind == MDF:
             dividend.next = left << FRACTION - 1
             divisor.next = max(1, int(power))
-        elif phase == phases.PREPARE:
+        elif phase == PREPARE:
             dividend.next = (spread - offset if kind == VAR else int(squares)) << FRACTION
             divisor.next = sums.count * sums.count if kind == VAR else sums.count
         elif rooted:
-            feature.next = root
+            turn.result.next = root
         elif divided:
-            feature.next = quotient + (2 * index + 1 << FRACTION - 1 if kind == MDF else 0)
+            turn.result.next = quotient + (2 * index + 1 << FRACTION - 1 if kind == MDF else 0)
 
     @always(clk.posedge)
     def search() -> None:
         """`left` is twice the power that is still wanted to make up half of the whole."""
-        if phase == phases.MULTIPLY:
+        if phase == MULTIPLY:
             left.next = sums.powers[channel]
             index.next = 0
             reached.next = False
-        elif phase == phases.SEARCH and not reached:
+        elif phase == SEARCH and not reached:
             here = int(sums.spectra[channel * bins + index])
             power.next = here
             reached.next = 2 * here >= left
@@ -100,15 +91,15 @@ def segment_readout(
                 index.next = index + 1
 
     return (
-        (sequence, compute, [search] if spectra else []),
+        (sequence, compute, [search] if MDF in kinds else []),
         serial_divider(clk, rst, dividing, dividend, divisor, divided, quotient),
         newton_root(clk, rst, rooting, quotient, rooted, root),
     )
 
 
 @block
-def logarithm(clk: Any, rst: Any, start: Any, value: Any, done: Any, result: Any) -> Any:
-    """To base 2: the place of the leading one, and the FRACTION bits after it."""
+def logarithm(clk: Clock, rst: Reset, start: In, value: In, done: Out, result: Out) -> Circuit:
+    """To base 2, in one clock: the place of the leading one, and the FRACTION bits after it."""
     bits = len(value)
 
     @always(clk.posedge)

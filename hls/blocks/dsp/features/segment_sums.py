@@ -1,21 +1,24 @@
-"""The sums and the power spectrum of a whole segment. The channels take turns in one FFT."""
+"""The sums and the power spectrum of a whole segment. The channels share one FFT."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.common.tags import tag_of
+from hls.blocks.common.sideband import tag_of
 from hls.blocks.dsp.fft.circuit import fft
 from hls.blocks.dsp.fft.plan import Plan
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream
 
 
 @dataclass(frozen=True)
 class Sizes:
+    """The features that are asked of a segment, and the ranges that follow."""
+
+    kinds: tuple[str, ...]
     channels: int
     longest: int  # in samples
     fft: Plan
@@ -50,8 +53,13 @@ class Sums:
 
 
 @block
-def _add_spectra(clk: Any, rst: Any, given: Stream, first: Any, done: Any, sums: Sums, sizes: Sizes) -> Any:
-    """Of one frame of every channel. The `first` of a segment replaces what was there."""
+def _add_spectra(
+    clk: Clock, rst: Reset, given: Stream, first: In, done: Out, sums: Sums, sizes: Sizes
+) -> Circuit:
+    """Of one frame of every channel; `done` is two clocks after its last bin.
+
+    The `first` of a segment replaces what was there.
+    """
     channels, bins, size = sizes.channels, sizes.bins, sizes.fft.size
     channel, owner = signals(Range.below(channels), 2)
     power, index, counts, closes = signal(sizes.power), signal(Range.below(bins)), signal(), signal()
@@ -81,12 +89,10 @@ def _add_spectra(clk: Any, rst: Any, given: Stream, first: Any, done: Any, sums:
 
 
 @block
-def segment_sums(
-    clk: Any, rst: Any, inp: Stream, ended: Stream, sums: Sums, sizes: Sizes, spectra: bool
-) -> Any:
+def segment_sums(clk: Clock, rst: Reset, inp: Stream, ended: Stream, sums: Sums, sizes: Sizes) -> Circuit:
     """Takes a sample in a clock for each channel. The input waits while a frame is transformed."""
     channels, size, longest, samples = sizes.channels, sizes.fft.size, sizes.longest, sizes.fft.samples
-    tag_in, tag_out = tag_of(inp), tag_of(ended)
+    tag_in, tag_out, spectra = tag_of(inp), tag_of(ended), "mdf" in sizes.kinds
     frames, place = Ram(samples, channels * size), signal(Range.below(channels * size))
     channel, owner = signals(Range.below(channels), 2)
     sample, stored = signals(samples, 2)
@@ -106,7 +112,6 @@ def segment_sums(
     def sequence() -> None:
         adding.next = taking
         framed.valid.next = playing  # its bins are never held up, so the FFT is always ready
-        framed.last.next = False
         if taking:
             channel.next = channel + 1 if channel < channels - 1 else 0
             if channel == channels - 1:

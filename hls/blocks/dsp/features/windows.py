@@ -1,15 +1,15 @@
 """Sliding sums in RAM. Each channel has two clocks of one adder: add the newest, subtract the oldest."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.common.delay import delay
-from hls.blocks.common.tags import tag_of
+from hls.blocks.common.delay import delay_bundle
+from hls.blocks.common.sideband import tag_of
 from hls.blocks.common.words import range_of
-from hls.blocks.dsp.features.kinds import Term
+from hls.blocks.dsp.features.kinds import Term, Windows
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, Reset
 from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream
 
@@ -27,17 +27,19 @@ class _Slot:
         self.emits = signal()  # it ends a window that is put out
 
 
-@block
-def _later(clk: Any, rst: Any, slot: _Slot, later: _Slot, cycles: int) -> Any:
-    return [
-        delay(clk, wire, getattr(later, name), cycles, rst=rst if name == "valid" else None)
-        for name, wire in vars(slot).items()
-    ]
+class _Pair:
+    """The sample that enters or leaves, and the one beside it in the window. Before a recording all are 0."""
+
+    def __init__(self, values: Range) -> None:
+        self.sample, self.neighbour = signals(values, 2)
+        self.shaping = signal()  # a pair is on its way to its terms
 
 
 @block
-def _schedule(clk: Any, rst: Any, inp: Stream, ended: Stream, slot: _Slot, window: int, step: int) -> Any:
-    """A sample that ends a window waits until the window before it has been taken."""
+def _schedule(
+    clk: Clock, rst: Reset, inp: Stream, ended: Stream, slot: _Slot, window: int, step: int
+) -> Circuit:
+    """Two slots for each channel. A sample that ends a window waits until the window before it is taken."""
     channels, tag_in, tag_out = len(inp.x), tag_of(inp), tag_of(ended)
     to_go = signal(Range.below(max(window, step)), init=window - 1)
     begun, filled, promised = signals(bool, 3)
@@ -73,11 +75,9 @@ def _schedule(clk: Any, rst: Any, inp: Stream, ended: Stream, slot: _Slot, windo
 
 
 @block
-def _history(
-    clk: Any, inp: Stream, slot: _Slot, fetched: _Slot, sample: Any, neighbour: Any, window: int
-) -> Any:
-    """The sample that enters or leaves, and the one beside it in the window. Before a recording all are 0."""
-    channels, values = len(inp.x), range_of(sample)
+def _history(clk: Clock, inp: Stream, slot: _Slot, fetched: _Slot, pair: _Pair, window: int) -> Circuit:
+    """`pair` follows `slot` by two clocks. `fetched` must follow it by one."""
+    channels, values = len(inp.x), range_of(pair.sample)
     depth = channels * (window - 1)
     ring, place = Ram(values, depth), signal(Range.below(depth))
     newest, oldest = signal(values), signal(values)
@@ -93,30 +93,29 @@ def _history(
             oldest.next = ring[place]
 
     @always(clk.posedge)
-    def pair() -> None:
+    def pair_up() -> None:
         if fetched.valid:
             end = 2 * fetched.channel + fetched.leaving
             now = int(newest) if not fetched.leaving else int(oldest) if fetched.full else 0
             before = 0 if fetched.first else int(ends[end])
             ends[end].next = now
-            sample.next = before if fetched.leaving else now
-            neighbour.next = now if fetched.leaving else before
+            pair.sample.next = before if fetched.leaving else now
+            pair.neighbour.next = now if fetched.leaving else before
 
-    return fetch, pair
+    return fetch, pair_up
 
 
 @block
-def _running_sum(
-    clk: Any, enable: Any, sample: Any, neighbour: Any, slot: _Slot, term: Term, kept: Ram, window: int
-) -> Any:
-    values, shape, of_differences = range_of(sample), term.shape, term.of_differences
+def _running_sum(clk: Clock, pair: _Pair, slot: _Slot, term: Term, kept: Ram, window: int) -> Circuit:
+    """`slot` must follow `pair` by two clocks. A clock later, `kept` has the sum of a window that ends."""
+    values, shape, of_differences = range_of(pair.sample), term.shape, term.of_differences
     operand, amount = signal(term.operand(values)), signal(term.range(values))
     sums = Ram(term.range(values).sum_of(window + 1), kept.depth)
 
     @always(clk.posedge)
     def accumulate() -> None:
-        if enable:
-            operand.next = sample - neighbour if of_differences else sample
+        if pair.shaping:
+            operand.next = pair.sample - pair.neighbour if of_differences else pair.sample
             amount.next = shape(int(operand))
         if slot.valid:
             so_far = 0 if slot.first and not slot.leaving else int(sums[slot.channel])
@@ -131,31 +130,31 @@ def _running_sum(
 
 @block
 def sliding_sums(
-    clk: Any, rst: Any, inp: Stream, ended: Stream, kept: Mapping[Term, Ram], window: int, step: int
-) -> Any:
+    clk: Clock, rst: Reset, inp: Stream, ended: Stream, kept: Mapping[Term, Ram], windows: Windows
+) -> Circuit:
     """While `ended` offers a window's `last` and `tag`, `kept` holds its sums, by channel.
 
-    `ended.opens` marks the first window of a recording.
+    `ended.opens` marks the first window of a recording. The offer comes TERM_LATENCY + 2 clocks
+    after the window's last slot.
     """
-    channels, values = len(inp.x), inp.payload["x"].range
+    channels, window = len(inp.x), windows.length
     slot, fetched, summed = _Slot(channels), _Slot(channels), _Slot(channels)
-    sample, neighbour = signal(values), signal(values)
-    paired, shaping = signal(), signal()
+    pair, paired = _Pair(windows.samples), signal()
 
     @always_seq(clk.posedge, reset=rst)
     def offer() -> None:
         paired.next = fetched.valid
-        shaping.next = fetched.valid or paired
+        pair.shaping.next = fetched.valid or paired
         if ended.ready:
             ended.valid.next = False
         if summed.valid and summed.emits and summed.leaving and summed.channel == channels - 1:
             ended.valid.next = True
 
     return (
-        _schedule(clk, rst, inp, ended, slot, window, step),
-        _later(clk, rst, slot, fetched, 1),
-        _history(clk, inp, slot, fetched, sample, neighbour, window),
-        _later(clk, rst, fetched, summed, TERM_LATENCY),
-        [_running_sum(clk, shaping, sample, neighbour, summed, *entry, window) for entry in kept.items()],
+        _schedule(clk, rst, inp, ended, slot, window, windows.step),
+        delay_bundle(clk, rst, slot, fetched, 1),
+        _history(clk, inp, slot, fetched, pair, window),
+        delay_bundle(clk, rst, fetched, summed, TERM_LATENCY),
+        [_running_sum(clk, pair, summed, *entry, window) for entry in kept.items()],
         offer,
     )

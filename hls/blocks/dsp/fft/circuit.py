@@ -1,76 +1,69 @@
 """The FFT between two streams: it takes a sample and gives a bin in every clock."""
 
-from typing import Any
+from typing import cast
 
 from myhdl import Signal, always, always_comb, always_seq, block
 
-from hls.blocks.common.delay import delay
-from hls.blocks.common.riders import Riders
+from hls.blocks.common.delay import delay_together
+from hls.blocks.common.sideband import Sideband
+from hls.blocks.dsp.fft.butterflies import Path, butterflies, clocks_in, path_after
 from hls.blocks.dsp.fft.plan import Plan
-from hls.blocks.dsp.fft.rank import Path, butterflies, clocks_in, path_after
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, In, Out, Reset, Wires
 from hls.lang.signals import Ram, signal, signals
-from hls.lang.stream import Stream
+from hls.lang.stream import Stream, rewired
 
 
 def first_bin_after(plan: Plan) -> int:
     """Clocks from a frame's last sample to its first bin. The others follow without a gap."""
-    return 1 + sum(map(clocks_in, plan.ranks)) + (plan.size + 1 if plan.natural else 0)
+    return 1 + sum(map(clocks_in, plan.stages)) + (plan.size + 1 if plan.natural else 0)
 
 
 @block
-def fft(clk: Any, rst: Any, inp: Stream, out: Stream, plan: Plan) -> Any:
-    """From `inp.x` to `out.re`, `out.im` and `out.bin`. Zeros fill a frame that `last` cuts short."""
-    lanes, advance, occupied = len(inp.x), signal(), signal()
-    ends = Stream(inp.payload)  # holds `last` and the riders of the newest whole frame
-    path = Path(signal(), signals(plan.samples, lanes), [0] * lanes)
-    riders = Riders(inp.payload)
-    parts = [_framer(clk, rst, advance, inp, path, ends, plan.size)]
-    for rank in plan.ranks:
-        given, path = path, path_after(path, rank)
-        parts.append(butterflies(clk, rst, advance, given, path, rank))
-    late = Stream(inp.payload)
-    clocks = sum(map(clocks_in, plan.ranks))
-    parts += [delay(clk, early, later, clocks, advance) for early, later in riders.wires(ends, late)]
-    if plan.natural:
-        in_order = Path(signal(), signals(plan.values, lanes), signals(plan.values, lanes))
-        held = Stream(inp.payload)
-        parts.append(_reorder(clk, rst, advance, path, in_order, riders.wires(late, held), plan))
-        path, late = in_order, held
-    position, size, natural = signal(Range.below(plan.size)), plan.size, plan.natural
-    copies = [*zip(path.re + path.im, out.re + out.im, strict=True), *riders.wires(late, out)[1:]]
-    parts += [_copy(value, field) for value, field in copies if not isinstance(value, int)]
+def fft(clk: Clock, rst: Reset, inp: Stream, out: Stream, plan: Plan) -> Circuit:
+    """From `inp.x` to `out.re`, `out.im` and `out.bin`. Zeros fill a frame that `last` cuts short.
+
+    The latency is `first_bin_after(plan)`. `out` must have every scalar field of `inp`.
+    """
+    lanes, size, natural = len(inp.x), plan.size, plan.natural
+    advance, position = signal(), signal(Range.below(size))
+    path = Path(signal(), signals(plan.samples, lanes), [cast(Out, 0)] * lanes)
+    bins = Path(signal(), out.re, out.im)
+    # A frame's `last` and sideband: once it is whole, at the output, and after the butterflies.
+    whole, offered = Stream(inp.payload), rewired(out, last=signal())
+    late = Stream(inp.payload) if natural else offered
+    parts = [_framer(clk, rst, advance, inp, path, whole, size)]
+    for stage in plan.stages:
+        given, path = path, path_after(path, stage) if natural or stage.span > 1 else bins
+        parts.append(butterflies(clk, rst, advance, given, path, stage))
+    parts.append(delay_together(clk, _sideband(whole, late), sum(map(clocks_in, plan.stages)), advance))
+    if natural:
+        parts.append(_reorder(clk, rst, advance, path, bins, _sideband(late, offered), plan))
 
     @always_comb
     def flow() -> None:
-        advance.next = out.ready or not occupied
+        advance.next = out.ready or not out.valid
 
     @always_comb
     def offer() -> None:
-        out.valid.next = occupied
-        out.last.next = late.last and position == size - 1
+        out.last.next = offered.last and position == size - 1
         out.bin.next = position if natural else _reversed(position, size)
 
     @always_seq(clk.posedge, reset=rst)
     def count() -> None:
         if advance:
-            occupied.next = path.coming
-            if occupied:
+            out.valid.next = bins.coming
+            if out.valid:
                 position.next = (position + 1) % size
 
     return parts, flow, offer, count
 
 
-@block
-def _copy(value: Any, field: Any) -> Any:
-    @always_comb
-    def copy() -> None:
-        field.next = value
-
-    return copy
+def _sideband(early: Stream, late: Stream) -> Wires:
+    return [(early.last, late.last), *Sideband(early.payload).wires(early, late)]
 
 
-def _reversed(position: Any, size: int) -> int:
+def _reversed(position: In, size: int) -> int:
     bits, result = size.bit_length() - 1, 0
     for bit in range(bits):
         result |= (position >> bit & 1) << bits - 1 - bit
@@ -78,13 +71,12 @@ def _reversed(position: Any, size: int) -> int:
 
 
 @block
-def _framer(clk: Any, rst: Any, advance: Any, inp: Stream, path: Path, ends: Stream, size: int) -> Any:
+def _framer(
+    clk: Clock, rst: Reset, advance: In, inp: Stream, path: Path, whole: Stream, size: int
+) -> Circuit:
+    """Pads short frames, in one clock. `whole` gets the sideband of each frame's last sample."""
     count, padding, lanes = signal(Range.below(size)), signal(), len(inp.x)
-    newest, riders = Stream(inp.payload), Riders(inp.payload)
-    wires = [
-        (*pair, end)
-        for pair, (_, end) in zip(riders.wires(inp, newest), riders.wires(inp, ends), strict=True)
-    ]
+    sideband = [(given, Signal(end.val), end) for given, end in _sideband(inp, whole)]
 
     @always_comb
     def accept() -> None:
@@ -102,7 +94,7 @@ def _framer(clk: Any, rst: Any, advance: Any, inp: Stream, path: Path, ends: Str
         if advance and path.coming:
             for i in range(lanes):
                 path.re[i].next = 0 if padding else inp.x[i]
-            for given, kept, end in wires:
+            for given, kept, end in sideband:
                 if not padding:
                     kept.next = given
                 if count == size - 1:
@@ -113,14 +105,14 @@ def _framer(clk: Any, rst: Any, advance: Any, inp: Stream, path: Path, ends: Str
 
 @block
 def _reorder(
-    clk: Any, rst: Any, advance: Any, given: Path, ordered: Path, riders: list[tuple[Any, Any]], plan: Plan
-) -> Any:
-    """One half of each RAM fills in bit-reversed order while the other is read."""
+    clk: Clock, rst: Reset, advance: In, given: Path, ordered: Path, sideband: Wires, plan: Plan
+) -> Circuit:
+    """One half of each RAM fills in bit-reversed order while the other is read, a frame and a clock later."""
     size, storing = plan.size, signal()
     stored, read = signal(Range.below(2 * size)), signal(Range.below(2 * size))
     values = zip(given.re + given.im, ordered.re + ordered.im, strict=True)
     lanes = [(value, result, Ram(plan.values, 2 * size)) for value, result in values]
-    kept = [(rider, Signal(result.val), result) for rider, result in riders]
+    kept = [(field, Signal(result.val), result) for field, result in sideband]
 
     @always_seq(clk.posedge, reset=rst)
     def count() -> None:
@@ -142,9 +134,9 @@ def _reorder(
                     ram[stored & size | _reversed(stored, size)].next = value
                 if ordered.coming:
                     result.next = ram[read]
-            for rider, waiting, result in kept:
+            for field, waiting, result in kept:
                 if storing and stored % size == size - 1:
-                    waiting.next = rider
+                    waiting.next = field
                 result.next = waiting
 
     return count, move

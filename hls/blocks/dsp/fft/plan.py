@@ -9,8 +9,8 @@ from hls.lang.numbers import Range
 
 
 @dataclass(frozen=True)
-class Rank:
-    """One of the log2(size) ranks of butterflies. It pairs values that are `span` apart."""
+class FftStage:
+    """One of the log2(size) stages of butterflies. It pairs values that are `span` apart."""
 
     span: int
     halves: bool
@@ -18,14 +18,14 @@ class Rank:
     fraction: int  # bits after the point in a twiddle factor
 
     def twiddles(self) -> tuple[np.ndarray, np.ndarray]:
-        """The real and imaginary parts of the factors by which the differences turn."""
+        """The real and imaginary parts of the factors by which the differences are rotated."""
         factors = np.exp(-1j * np.pi * np.arange(self.span) / self.span) * (1 << self.fraction)
         return np.rint(factors.real).astype(np.int64), np.rint(factors.imag).astype(np.int64)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The result is the DFT times 2 ** growth / size: all but the first `growth` ranks halve their sums."""
+    """The result is the DFT times 2 ** growth / size: all but the first `growth` stages halve their sums."""
 
     size: int
     samples: Range
@@ -34,19 +34,19 @@ class Plan:
     natural: bool = True  # else the bins come in bit-reversed order
 
     @property
-    def ranks(self) -> list[Rank]:
+    def stages(self) -> list[FftStage]:
         """Their ranges bound the modulus, with all rounding, so that nothing can overflow."""
-        ranks, bound, fraction = [], self.samples.magnitude, self.twiddle_bits - 2
+        stages, bound, fraction = [], self.samples.magnitude, self.twiddle_bits - 2
         for number in range(self.size.bit_length() - 1):
             halves = number >= self.growth
             bound = bound + 1 if halves else 2 * bound
             bound += math.ceil(bound / (1 << fraction)) + 1
-            ranks.append(Rank(self.size >> number + 1, halves, Range(-bound, bound), fraction))
-        return ranks
+            stages.append(FftStage(self.size >> number + 1, halves, Range(-bound, bound), fraction))
+        return stages
 
     @property
     def values(self) -> Range:
-        return self.ranks[-1].values
+        return self.stages[-1].values
 
     @property
     def gain(self) -> float:
@@ -59,6 +59,7 @@ class Plan:
 
 
 def bit_reversed(size: int) -> np.ndarray:
+    """The numbers below `size`, a power of two, each with its bits in reverse."""
     return np.arange(size).reshape((2,) * (size.bit_length() - 1)).T.ravel()
 
 
@@ -66,15 +67,15 @@ def transform(frames: np.ndarray, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
     """Both parts of the spectra of `frames`, (frames, size, channels), in the order of `plan.bins`."""
     count, size, channels = frames.shape
     parts = np.stack([frames, np.zeros_like(frames)]).astype(np.int64)
-    for rank in plan.ranks:
-        pairs = parts.reshape(2, count * size // (2 * rank.span), 2, rank.span, channels)
+    for stage in plan.stages:
+        pairs = parts.reshape(2, count * size // (2 * stage.span), 2, stage.span, channels)
         older, newer = pairs[:, :, 0], pairs[:, :, 1]
         parts = np.stack([older + newer, older - newer], axis=2)
-        if rank.halves:
+        if stage.halves:
             parts = (parts + (parts >> 1 & 1)) >> 1  # a half goes to the even neighbour
-        (re, im), (cos, sin) = parts[:, :, 1], (part[:, None] for part in rank.twiddles())
-        turned = np.stack([re * cos - im * sin, re * sin + im * cos])
-        parts[:, :, 1] = (turned + (1 << rank.fraction - 1)) >> rank.fraction
+        (re, im), (cos, sin) = parts[:, :, 1], (part[:, None] for part in stage.twiddles())
+        rotated = np.stack([re * cos - im * sin, re * sin + im * cos])
+        parts[:, :, 1] = (rotated + (1 << stage.fraction - 1)) >> stage.fraction
     parts = parts.reshape(2, count, size, channels)
     re, im = parts[:, :, bit_reversed(size)] if plan.natural else parts
     return re, im

@@ -1,20 +1,19 @@
-"""The filter round its sections: it stores samples, steps through the taps, and rounds the totals.
+"""The filter around its sections: it stores samples, steps through the taps, and rounds the totals.
 
 The datapath never stalls. An output is begun only when there will be a register to hold it.
 """
 
-from typing import Any
-
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.common.delay import delay
+from hls.blocks.common.delay import delay_bundle, delay_together
 from hls.blocks.common.ram_port import WritePort
-from hls.blocks.common.tags import tag_of
+from hls.blocks.common.sideband import tag_of
 from hls.blocks.common.words import range_of
 from hls.blocks.dsp.fir.layout import Layout
-from hls.blocks.dsp.fir.section import SECTION_LATENCY, Cursor, delay_lines, follow, section
+from hls.blocks.dsp.fir.section import SECTION_LATENCY, Cursor, delay_lines, section
 from hls.lang.numbers import Range
-from hls.lang.signals import signal, signals
+from hls.lang.ports import Circuit, Clock, In, Inputs, Out, Reset
+from hls.lang.signals import signal, signals, wires_between
 from hls.lang.stream import Stream
 
 MOST_OWED = 2  # one output on offer, and one behind it
@@ -23,24 +22,19 @@ MOST_OWED = 2  # one output on offer, and one behind it
 class _Marks:
     """What the accumulators must know of a multiplication."""
 
-    def __init__(self, tag: Any) -> None:
+    def __init__(self, tag: In) -> None:
         self.valid, self.opens, self.closes, self.completes = signals(bool, 4)
         self.last, self.tag = signal(), signal(range_of(tag))
 
 
 @block
-def _sequencer(
-    clk: Any,
-    rst: Any,
-    inp: Stream,
-    out: Stream,
-    port: WritePort,
-    cursor: Cursor,
-    layout: Layout,
-    every: int,
-    trimmed: int,
-) -> Any:
-    """Stores a sample, a group of channels in each clock. After `every` of them it sweeps the taps."""
+def fir_filter(clk: Clock, rst: Reset, inp: Stream, out: Stream, layout: Layout) -> Circuit:
+    """Stores a sample, a group of channels in each clock, and sweeps the taps if an output is due.
+
+    The output leaves about SECTION_LATENCY clocks after the sweep, and one more for each section.
+    """
+    port, cursor, marks = WritePort(delay_lines(layout)), Cursor(layout), _Marks(tag_of(inp))
+    every, trimmed, tag = layout.decimate, layout.trimmed, tag_of(inp)
     groups, steps, lanes, ring = layout.groups, layout.steps, layout.lanes, layout.ring
     channels, width, taps = layout.channels, layout.sample.bits, len(layout.taps)
     owed, skipped = signal(Range(0, MOST_OWED)), signal(Range.below(every))
@@ -79,13 +73,9 @@ def _sequencer(
                 if cursor.group == channel // lanes:
                     low = channel % lanes * width
                     port.data.next[low + width : low] = inp.x[channel] % (1 << width)
-
-    return accept, count, store
-
-
-@block
-def _mark(clk: Any, inp: Stream, cursor: Cursor, marks: _Marks, layout: Layout) -> Any:
-    steps, groups, tag = layout.steps, layout.groups, tag_of(inp)
+        if inp.valid and inp.ready:
+            marks.last.next = inp.last
+            marks.tag.next = tag
 
     @always_comb
     def decode() -> None:
@@ -94,21 +84,33 @@ def _mark(clk: Any, inp: Stream, cursor: Cursor, marks: _Marks, layout: Layout) 
         marks.closes.next = cursor.step == steps - 1
         marks.completes.next = cursor.step == steps - 1 and cursor.group == groups - 1
 
-    @always(clk.posedge)
-    def keep() -> None:
-        if inp.valid and inp.ready:
-            marks.last.next = inp.last
-            marks.tag.next = tag
+    return accept, count, store, decode, _datapath(clk, rst, port, cursor, marks, out, layout)
 
-    return decode, keep
+
+@block
+def _datapath(
+    clk: Clock, rst: Reset, port: WritePort, cursor: Cursor, marks: _Marks, out: Stream, layout: Layout
+) -> Circuit:
+    """The sections in a chain, each a clock behind the one before it, and then the accumulators."""
+    parts, late = [], _Marks(marks.tag)
+    sums: list[Out] = []
+    for number in range(layout.sections):
+        if number:
+            leader, cursor = cursor, Cursor(layout)
+            parts.append(delay_together(clk, wires_between(leader, cursor), 1))
+        before, sums = sums, signals(layout.total, layout.lanes)
+        parts.append(section(clk, port, cursor, before, sums, number, layout))
+    parts.append(delay_bundle(clk, rst, marks, late, SECTION_LATENCY + layout.sections - 1))
+    return parts, _accumulators(clk, rst, late, sums, out, layout)
 
 
 @block
 def _accumulators(
-    clk: Any, rst: Any, marks: _Marks, sums: list[Any], out: Stream, layout: Layout, shift: int
-) -> Any:
+    clk: Clock, rst: Reset, marks: _Marks, sums: Inputs, out: Stream, layout: Layout
+) -> Circuit:
+    """Offers the totals three clocks after their last sums, rounded half up and saturated to `out.x`."""
     lanes, channels, waiting = layout.lanes, layout.channels, (layout.groups - 1) * layout.lanes
-    result, half = out.payload["x"].range, 1 << shift >> 1
+    result, shift, half = out.payload["x"].range, layout.shift, 1 << layout.shift >> 1
     lowest, highest = result.lo, result.hi
     totals = signals(layout.total + Range(0, half), lanes)
     results = signals(result, waiting + lanes)
@@ -144,27 +146,3 @@ def _accumulators(
         out.valid.next = not out.ready if out.valid else full
 
     return accumulate, hand_over
-
-
-@block
-def fir_filter(
-    clk: Any, rst: Any, inp: Stream, out: Stream, layout: Layout, decimate: int, trimmed: int, shift: int
-) -> Any:
-    """Each total loses `shift` bits, rounded half up, and saturates to the range of `out.x`."""
-    port, cursor = WritePort(delay_lines(layout)), Cursor(layout)
-    early, late = _Marks(tag_of(inp)), _Marks(tag_of(inp))
-    parts = [
-        _sequencer(clk, rst, inp, out, port, cursor, layout, decimate, trimmed),
-        _mark(clk, inp, cursor, early, layout),
-    ]
-    sums: list[Any] = []
-    for number in range(layout.sections):
-        if number:
-            leader, cursor = cursor, Cursor(layout)
-            parts.append(follow(clk, leader, cursor))
-        before, sums = sums, signals(layout.total, layout.lanes)
-        parts.append(section(clk, port, cursor, before, sums, number, layout))
-    latency = SECTION_LATENCY + layout.sections - 1
-    for name, wire in vars(early).items():
-        parts.append(delay(clk, wire, getattr(late, name), latency, rst=rst if name == "valid" else None))
-    return parts, _accumulators(clk, rst, late, sums, out, layout, shift)

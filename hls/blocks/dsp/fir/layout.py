@@ -21,6 +21,9 @@ class Layout:
     channels: int
     lanes: int
     sections: int
+    decimate: int = 1
+    trimmed: int = 0  # the samples at the start of a recording that give no output
+    shift: int = 0  # the bits that a total loses
 
     @staticmethod
     def using(multipliers: int, taps: Taps, sample: Range, channels: int) -> "Layout":
@@ -42,11 +45,12 @@ class Layout:
 
     @property
     def groups(self) -> int:
-        """Of channels, which take turns in the lanes."""
+        """Of channels, which use the lanes one after another."""
         return _ceiling(self.channels, self.lanes)
 
     @property
     def steps(self) -> int:
+        """The multiplications of one section for one output."""
         return _ceiling(len(self.taps.folded), self.sections)
 
     @property
@@ -66,5 +70,6 @@ class Layout:
         return Range(-largest, largest)
 
     def weights(self, section: int) -> tuple[int, ...]:
+        """The taps of that section, filled up with zeros."""
         own = self.taps.folded[section * self.steps :][: self.steps]
         return own + (0,) * (self.steps - len(own))

@@ -20,6 +20,8 @@ Span = tuple[float, float]
 
 @dataclass(frozen=True)
 class Achieved:
+    """The response that a set of taps gives."""
+
     ripple: float
     attenuation: float  # in dB
 
@@ -114,6 +116,7 @@ class Request:
 
 
 def check_band(band: Span, rate: float, decimate: int, stage: str) -> None:
+    """Refuses a band that no filter at this rate can pass."""
     low, high = band
     if low >= high:
         raise HlsError(f"the band must rise, but goes from {show_hertz(low)} to {show_hertz(high)}")
@@ -130,6 +133,7 @@ def check_band(band: Span, rate: float, decimate: int, stage: str) -> None:
 
 
 def designed_taps(request: Request, count: int, bits: int, stage: str) -> Taps:
+    """Taps that meet the request after rounding, or else a refusal."""
     values = request.design(count)
     if values is None:
         problem = f"the Remez exchange finds no filter of {count} taps for this band"
@@ -141,6 +145,7 @@ def designed_taps(request: Request, count: int, bits: int, stage: str) -> Taps:
 
 
 def missed(request: Request, taps: Taps, bits: int, hint: str) -> HlsError:
+    """The error for taps that do not meet the request."""
     widths = " and ".join(dict.fromkeys(show_hertz(round(width, 2)) for width in request.widths(len(taps))))
     return HlsError(
         f"{len(taps)} taps of {bits} bits give {request.achieved(taps.values)}, "

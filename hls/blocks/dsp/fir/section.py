@@ -4,15 +4,14 @@ A section works one clock behind the one before it, and adds its products to tha
 pre-adder, the multiplier and the adder of each lane have the shape of a DSP block.
 """
 
-from typing import Any
-
 from myhdl import always, block
 
 from hls.blocks.common.delay import delay
 from hls.blocks.common.ram_port import WritePort, ram_writer
-from hls.blocks.common.words import range_of, word_of
+from hls.blocks.common.words import lane_at, range_of, word_of
 from hls.blocks.dsp.fir.layout import Layout
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, Inputs, Outputs
 from hls.lang.signals import Ram, signal, signals
 
 SECTION_LATENCY = 6  # address, read, mask, fold, multiply, add
@@ -30,25 +29,15 @@ class Cursor:
 
 
 def delay_lines(layout: Layout) -> Ram:
+    """One copy of the samples: a ring for each group of channels."""
     return Ram(word_of(layout.sample, layout.lanes), layout.groups * layout.ring)
 
 
 @block
-def follow(clk: Any, cursor: Cursor, later: Cursor) -> Any:
-    return [delay(clk, wire, getattr(later, name), 1) for name, wire in vars(cursor).items()]
-
-
-@block
 def _tap_reader(
-    clk: Any,
-    port: WritePort,
-    cursor: Cursor,
-    busy: list[Any],
-    samples: list[Any],
-    ages: range,
-    layout: Layout,
-) -> Any:
-    """Reads the samples of age `ages[step]`. Those from before the recording, or not in `ages`, are 0."""
+    clk: Clock, port: WritePort, cursor: Cursor, busy: Inputs, samples: Outputs, ages: range, layout: Layout
+) -> Circuit:
+    """Reads the samples of age `ages[step]` in three clocks. Those not in the recording or `ages` are 0."""
     lines = delay_lines(layout)
     address, word = signal(Range.below(lines.depth)), signal(lines.values)
     wanted, exists = signal(), signal()
@@ -66,20 +55,15 @@ def _tap_reader(
             exists.next = wanted
         if busy[1]:
             for i in range(lanes):
-                if not exists:
-                    samples[i].next = 0
-                elif signed:
-                    samples[i].next = word[(i + 1) * width : i * width].signed()
-                else:
-                    samples[i].next = word[(i + 1) * width : i * width]
+                samples[i].next = lane_at(word, i * width, width, signed) if exists else 0
 
     return ram_writer(clk, port, lines), read
 
 
 @block
 def section(
-    clk: Any, port: WritePort, cursor: Cursor, before: list[Any], sums: list[Any], number: int, layout: Layout
-) -> Any:
+    clk: Clock, port: WritePort, cursor: Cursor, before: Inputs, sums: Outputs, number: int, layout: Layout
+) -> Circuit:
     """`sums` follow the cursor by SECTION_LATENCY clocks. The first section has no sums `before`."""
     lanes, mirror, count = layout.lanes, layout.taps.mirror, len(layout.taps)
     weights = layout.weights(number)

@@ -1,21 +1,23 @@
 """The stage `fir`."""
 
+import dataclasses
 import math
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from annotated_types import Interval
 
-from hls.blocks.common.tags import tagged_beats, tagged_payload
+from hls.blocks.common.sideband import Sideband
 from hls.blocks.dsp.fir.circuit import fir_filter
 from hls.blocks.dsp.fir.layout import Layout
 from hls.blocks.dsp.fir.request import MOST_TAP_BITS, Request, check_band, designed_taps, missed
 from hls.blocks.dsp.fir.taps import MOST_TAPS, Taps, read_taps, response
-from hls.blocks.dsp.recordings import MODEL_BITS, positions, sample_rate
+from hls.blocks.dsp.recordings import check_model_bits, clipping_notes, positions, sample_rate
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int
 from hls.lang.payload import Payload
 from hls.lang.plot import Plot
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.lang.units import Frequency, show_hertz
@@ -67,22 +69,21 @@ class Fir(Stage):
         self._step = self._decimation(source)
         self._request = self._requested(source)
         taps = self._taps()
-        self._shift = taps.shift - self.fraction
-        self._trimmed = len(taps) // 2 if self.trim else 0
-        if self._shift < 0:
+        shift = taps.shift - self.fraction
+        if shift < 0:
             raise HlsError(
                 f"its taps have {taps.shift} fraction bits, fewer than the output's {self.fraction}",
                 hint="Lower fraction, raise tap_bits, or scale the taps down.",
             )
-        self.layout = (
-            Layout.using(self.multipliers, taps, x.range, x.count)
-            if self.multipliers
-            else Layout.default(taps, x.range, x.count)
+        shape = taps, x.range, x.count
+        layout = Layout.using(self.multipliers, *shape) if self.multipliers else Layout.default(*shape)
+        trimmed = len(taps) // 2 if self.trim else 0
+        self.layout = dataclasses.replace(layout, decimate=self._step, trimmed=trimmed, shift=shift)
+        check_model_bits(
+            "sums", max(self.layout.total.bits, shift), "Lower tap_bits, or the width of the input."
         )
-        if (needed := max(self.layout.total.bits, self._shift)) > MODEL_BITS:
-            hint = "Lower tap_bits, or the width of the input."
-            raise HlsError(f"its sums need {needed} bits, and the limit is {MODEL_BITS}", hint=hint)
-        output = tagged_payload(source, Array[Int[self.bits or x.range.signed_bits + self.fraction], x.count])
+        values = Int[self.bits or x.range.signed_bits + self.fraction]
+        output = Sideband.tag(source).payload(x=Array[values, x.count])
         return output.at_rate(source.rate and source.rate / self._step)
 
     def _decimation(self, source: Payload) -> int:
@@ -133,15 +134,15 @@ class Fir(Stage):
         y = np.empty_like(x)
         for recording in beats.packets():
             totals = convolve(x[recording], self.layout.taps.integers)
-            y[recording] = (totals + (1 << self._shift >> 1)) >> self._shift
-        filtered = tagged_beats(beats, y)
+            y[recording] = (totals + (1 << self.layout.shift >> 1)) >> self.layout.shift
+        filtered = Sideband.tag(self.source).beats(beats, x=y)
         if self._step == 1 and not self.trim:
             return filtered
         place = positions(beats)
-        return filtered.take(beats.last | ((place >= self._trimmed) & ((place + 1) % self._step == 0)))
+        return filtered.take(beats.last | ((place >= self.layout.trimmed) & ((place + 1) % self._step == 0)))
 
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
-        return fir_filter(clk, rst, inp, out, self.layout, self._step, self._trimmed, self._shift)
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        return fir_filter(clk, rst, inp, out, self.layout)
 
     def timeout_cycles(self, beats: Beats) -> int:
         return super().timeout_cycles(beats) + self.layout.cycles
@@ -154,16 +155,17 @@ class Fir(Stage):
 
     def facts(self) -> dict[str, Any]:
         layout = self.layout
-        facts = {"taps": len(layout.taps), "multipliers": layout.multipliers, "cycles": layout.cycles}
-        return facts | (
-            {"response": str(self._request.achieved(layout.taps.values))} if self._request else {}
-        )
+        achieved = {"response": str(self._request.achieved(layout.taps.values))} if self._request else {}
+        return {
+            "taps": len(layout.taps),
+            "multipliers": layout.multipliers,
+            "cycles": layout.cycles,
+            **achieved,
+        }
 
     def notes(self, beats: Beats) -> list[str]:
-        notes, limits, taps = [], self.output["x"].range, self.layout.taps
-        y = self._rounded(beats)["x"]
-        if clipped := np.count_nonzero((y < limits.lo) | (y > limits.hi)):
-            notes.append(f"{clipped:,} of {y.size:,} filtered values were clipped to {limits}")
+        taps = self.layout.taps
+        notes = clipping_notes(self._rounded(beats)["x"], self.output["x"].range, "filtered values")
         if self.taps not in (None, len(taps)):
             notes.append(f"it has {len(taps)} taps, since an even number cannot pass the Nyquist rate")
         if request := self._request:

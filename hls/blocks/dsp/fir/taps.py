@@ -4,7 +4,6 @@ import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -51,7 +50,7 @@ class Taps:
         return self.integers[: (len(self) + 1) // 2] if self.mirror else self.integers
 
 
-def response(values: np.ndarray) -> tuple[Any, Any]:
+def response(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Frequencies, as shares of the sample rate, and the gain at each: 64 or more to a ripple."""
     points = 64 << len(values).bit_length()
     return np.fft.rfftfreq(points), np.abs(np.fft.rfft(values, points))
@@ -59,25 +58,23 @@ def response(values: np.ndarray) -> tuple[Any, Any]:
 
 def read_taps(path: Path, bits: int) -> Taps:
     """Fractions are rounded. Integers stay, over the power of two that is nearest to their peak gain."""
-    values = _read_numbers(path)
+    values, file = _read_numbers(path), Location(str(path))
     if not 1 <= len(values) <= MOST_TAPS:
-        raise HlsError(f"the file has {len(values):,} taps, not 1 to {MOST_TAPS:,}", Location(str(path)))
+        raise HlsError(f"the file has {len(values):,} taps, not 1 to {MOST_TAPS:,}", file)
     if not values.any():
-        raise HlsError("every tap is zero", Location(str(path)))
+        raise HlsError("every tap is zero", file)
     if (values != np.rint(values)).any():
         return Taps.rounded(values, bits)
     integers = tuple(int(value) for value in values)
     if outside := [tap for tap in integers if tap not in Int[bits]]:
-        raise HlsError(
-            f"the tap {outside[0]} does not fit {bits} bits", Location(str(path)), "Raise tap_bits."
-        )
+        raise HlsError(f"the tap {outside[0]} does not fit {bits} bits", file, "Raise tap_bits.")
     return Taps(integers, round(math.log2(response(values)[1].max())))
 
 
 def _read_numbers(path: Path) -> np.ndarray:
     lines = [(n, line.partition("#")[0].strip()) for n, line in enumerate(read_text(path).split("\n"), 1)]
     lines = [(n, line) for n, line in lines if line]
-    while lines and not any(_is_float(word) for word in re.split(r"[\s;,]+", lines[0][1])[:1]):
+    while lines and not _is_float(re.split(r"[\s;,]+", lines[0][1])[0]):
         del lines[0]  # a title
     words = [(n, word) for n, line in lines for word in re.split(r"[\s;]+", line) if word]
     if all(_DECIMAL_COMMA.fullmatch(word) for _, word in words) and any(

@@ -26,7 +26,7 @@ def bounded_runs(begins: np.ndarray, ends: np.ndarray, plan: Plan, closed: bool)
         before = begin
 
 
-def _round_peaks(activity: list[int], agreed: list[bool], plan: Plan, closed: bool) -> Iterator[Span]:
+def _around_peaks(activity: list[int], agreed: list[bool], plan: Plan, closed: bool) -> Iterator[Span]:
     """A peak counts if it is a quarter above the trough before it, and stands for `wait` steps."""
     best, trough, due, allowed = 0, None, 0, 0
     for index in range(plan.window, len(activity)):
@@ -54,7 +54,7 @@ def causal_spans(x: np.ndarray, plan: Plan, closed: bool) -> list[Span]:
 
     if plan.finds_peaks:
         activity = sliding(scaled.sum(axis=1), plan.window)
-        found = _round_peaks(activity.tolist(), agreed(scaled).tolist(), plan, closed)
+        found = _around_peaks(activity.tolist(), agreed(scaled).tolist(), plan, closed)
         ends = [min(end * plan.step, count) for _, end in found]
         return [(max(0, end - plan.most_samples), end) for end in ends]
     if plan.method == "variation":

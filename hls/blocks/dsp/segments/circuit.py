@@ -1,19 +1,19 @@
 """The causal methods: a rule decides after each step, and a ring plays the samples that it asks for."""
 
-from typing import Any
-
 from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.common.words import range_of
 from hls.blocks.dsp.segments.plan import Plan
 from hls.blocks.dsp.segments.votes import Step, channel_votes
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream
 
 
 @block
-def _round_peaks(clk: Any, rst: Any, step: Step, play: Any, newest: Any, plan: Plan) -> Any:
+def _around_peaks(clk: Clock, rst: Reset, step: Step, play: Out, newest: Out, plan: Plan) -> Circuit:
+    """One clock after a step is taken, `play` may ask for the `newest` samples, around a peak."""
     votes, wait, most, sums = plan.votes, plan.wait, plan.most_samples, range_of(step.activity)
     pause, highest = max(0, plan.length - wait - 1), sums.hi
     best, before, trough = signal(sums), signal(sums), signal(sums, init=highest)
@@ -45,7 +45,8 @@ def _round_peaks(clk: Any, rst: Any, step: Step, play: Any, newest: Any, plan: P
 
 
 @block
-def _bounded_runs(clk: Any, rst: Any, step: Step, play: Any, newest: Any, plan: Plan) -> Any:
+def _bounded_runs(clk: Clock, rst: Reset, step: Step, play: Out, newest: Out, plan: Plan) -> Circuit:
+    """One clock after a step is taken, `play` may ask for the `newest` samples: a run of active steps."""
     votes, most, least = plan.votes, plan.most_samples, plan.shortest * plan.step
     of_change, size, before = plan.method == "variation", signal(Range(0, most)), signal()
 
@@ -67,8 +68,12 @@ def _bounded_runs(clk: Any, rst: Any, step: Step, play: Any, newest: Any, plan: 
 
 
 @block
-def _ring(clk: Any, rst: Any, inp: Stream, out: Stream, play: Any, newest: Any, busy: Any, plan: Plan) -> Any:
-    """It has room for one step more than a segment, so that the input goes on while one is played."""
+def segmenter(clk: Clock, rst: Reset, inp: Stream, out: Stream, plan: Plan) -> Circuit:
+    """A segment follows the step that ends it, a sample in each clock. A step costs four clocks a channel.
+
+    The ring has room for one step more than a segment, so that the input goes on while one is played.
+    """
+    step, play, newest = Step(plan), signal(), signal(Range(0, plan.most_samples))
     depth = plan.most_samples + plan.step + 1
     lanes = [(given, Ram(plan.samples, depth), played) for given, played in zip(inp.x, out.x, strict=True)]
     write, read = signals(Range.below(depth), 2)
@@ -76,7 +81,7 @@ def _ring(clk: Any, rst: Any, inp: Stream, out: Stream, play: Any, newest: Any, 
 
     @always_comb
     def flow() -> None:
-        busy.next = left != 0
+        step.taken.next = step.valid and left == 0
         fetch.next = left != 0 and (out.ready or not out.valid)
 
     @always_seq(clk.posedge, reset=rst)
@@ -102,20 +107,11 @@ def _ring(clk: Any, rst: Any, inp: Stream, out: Stream, play: Any, newest: Any, 
             if fetch:
                 played.next = ram[read]
 
-    return flow, count, move
-
-
-@block
-def segmenter(clk: Any, rst: Any, inp: Stream, out: Stream, plan: Plan) -> Any:
-    step, (play, busy), newest = Step(plan), signals(bool, 2), signal(Range(0, plan.most_samples))
-
-    @always_comb
-    def take() -> None:
-        step.taken.next = step.valid and not busy
-
+    rule = _around_peaks if plan.finds_peaks else _bounded_runs
     return (
         channel_votes(clk, rst, inp, step, plan),
-        take,
-        (_round_peaks if plan.finds_peaks else _bounded_runs)(clk, rst, step, play, newest, plan),
-        _ring(clk, rst, inp, out, play, newest, busy, plan),
+        rule(clk, rst, step, play, newest, plan),
+        flow,
+        count,
+        move,
     )

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from annotated_types import Ge, Gt, Interval
 
-from hls.blocks.dsp.recordings import sample_rate
+from hls.blocks.dsp.recordings import MOST_SAMPLES, recordings_without, sample_rate
 from hls.blocks.dsp.segments.causal import causal_spans
 from hls.blocks.dsp.segments.circuit import segmenter
 from hls.blocks.dsp.segments.cutting import cut_out, with_variants
@@ -16,6 +16,7 @@ from hls.blocks.dsp.segments.truth import Truth, movement_classes
 from hls.lang.beats import NO_LABEL, Beats
 from hls.lang.payload import Payload
 from hls.lang.plot import Plot
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.lang.units import Duration, show_hertz
@@ -23,7 +24,6 @@ from hls.support.errors import HlsError
 
 Share = Annotated[float, Interval(gt=0, lt=1)]
 MOST_BITS = 24
-MOST_SAMPLES = 1 << 20
 PLOTTED_POINTS = 4000
 
 
@@ -64,8 +64,8 @@ class Segments(Stage):
         if (step := round(self.step * self._rate)) < 1:
             raise HlsError(f"its step is shorter than one sample at {show_hertz(self._rate)}")
         times = {key: self._steps(key, step) for key in ("window", "join", "length", "shortest", "longest")}
-        unfitted = np.full(x.count, x.range.magnitude), np.ones(x.count)
-        plan = Plan(self.method, x.range, 1, step, **times, peaks=unfitted[0], levels=unfitted[1])
+        peaks, levels = np.full(x.count, x.range.magnitude), np.ones(x.count)  # until it is fitted
+        plan = Plan(self.method, x.range, 1, step, **times, peaks=peaks, levels=levels)
         if plan.finds_peaks and not self.offline and plan.window > plan.length:
             raise HlsError(f"its window of {self.window:g} s is longer than its length of {self.length:g} s")
         if not plan.finds_peaks and plan.shortest > plan.longest:
@@ -134,7 +134,7 @@ class Segments(Stage):
         label = Truth.of(spans, training, self.source.classes).label
         return with_variants(training, spans, label, self.plan.samples)
 
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
         if self.offline:
             hint = f"Run it with --engine model, or set {self.name}.offline=false for the causal form."
             raise HlsError(f"stage '{self.name}' is offline: it looks ahead, and has no circuit", hint=hint)
@@ -147,21 +147,18 @@ class Segments(Stage):
             return {}
         if "predicted" not in output or not truth.movement_held_out.any():
             return truth.counts()
-        answers = dict(zip(output.origin.tolist(), output["predicted"].tolist(), strict=True))
-        predicted = np.array([answers.get(end, NO_LABEL) for end in given.origin[spans[:, 1] - 1].tolist()])
+        predictions = dict(zip(output.origin.tolist(), output["predicted"].tolist(), strict=True))
+        predicted = np.array(
+            [predictions.get(end, NO_LABEL) for end in given.origin[spans[:, 1] - 1].tolist()]
+        )
         return {"f_score": truth.f_score(predicted), **truth.counts()}
 
     def notes(self, beats: Beats) -> list[str]:
         spans = self.spans(beats)
         if beats.held_out.any() and not Truth.of(spans, beats, self.source.classes).held_out.any():
             raise self._nothing_found("the test repetitions")
-        silent = [
-            self.context.recording_of(int(beats.origin[recording.start]))
-            for recording in beats.packets()
-            if not np.any((recording.start <= spans[:, 0]) & (spans[:, 0] < recording.stop))
-        ]
-        names = ", ".join(silent[:3]) + (f" and {len(silent) - 3} more" if len(silent) > 3 else "")
-        return [f"no segment is found in {names}"] if silent else []
+        names = recordings_without(spans[:, 0], beats, self.context)
+        return [f"no segment is found in {names}"] if names else []
 
     def facts(self) -> dict[str, Any]:
         return {"votes": self.plan.votes, "thresholds": self.plan.levels.round(3).tolist()}

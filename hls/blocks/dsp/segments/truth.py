@@ -9,6 +9,7 @@ from hls.lang.payload import REST
 
 
 def movement_classes(classes: tuple[str, ...]) -> tuple[str, ...]:
+    """The classes without rest."""
     return tuple(name for name in classes if name != REST)
 
 
@@ -28,6 +29,7 @@ class Truth:
 
     @staticmethod
     def of(spans: np.ndarray, beats: Beats, classes: tuple[str, ...]) -> "Truth":
+        """Matches the segments `spans` with the runs of one label in `beats`."""
         changes = np.flatnonzero((np.diff(beats.label) != 0) | np.diff(beats.held_out) | beats.last[:-1]) + 1
         runs = np.column_stack([np.append(0, changes), np.append(changes, len(beats))])[: len(beats)]
         rest = classes.index(REST) if REST in classes else len(classes)
@@ -50,7 +52,7 @@ class Truth:
         return {"found": found, "missed": len(self.finder) - found, "invented": len(self.label) - found}
 
     def f_score(self, predicted: np.ndarray) -> float:
-        """The mean over the test's classes, given an answer for each segment."""
+        """The mean over the test's classes, given a prediction for each segment."""
         scores = []
         for name in np.unique(self.movement_label[self.movement_held_out]):
             finders = self.finder[self.movement_held_out & (self.movement_label == name)]

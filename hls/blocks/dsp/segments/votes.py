@@ -1,17 +1,19 @@
 """From samples to what the channels say of each step."""
 
-from typing import Any
+from myhdl import always, always_comb, always_seq, block
 
-from myhdl import Signal, always, always_comb, always_seq, block, enum
-
+from hls.blocks.common.words import range_of
 from hls.blocks.dsp.segments.plan import SCALED, Plan
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, Out, Outputs, Reset
 from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream
 
+IDLE, FETCH, MULTIPLY, COMPARE, COUNT = range(5)
+
 
 class Step:
-    """It stands while `valid`, and the input waits, until it is `taken`."""
+    """The votes on one step. They stand while `valid`, and the input waits, until they are `taken`."""
 
     def __init__(self, plan: Plan) -> None:
         self.valid, self.taken, self.last = signals(bool, 3)
@@ -22,10 +24,9 @@ class Step:
 
 
 @block
-def _step_peaks(clk: Any, rst: Any, inp: Stream, peaks: list[Any], whole: Any, step: Step, size: int) -> Any:
-    @always_comb
-    def accept() -> None:
-        inp.ready.next = not whole
+def _step_peaks(clk: Clock, rst: Reset, inp: Stream, peaks: Outputs, whole: Out, step: Step) -> Circuit:
+    """One clock after a step's last sample it is `whole`, and `peaks` has its largest magnitudes."""
+    size = range_of(step.samples).hi
 
     @always_seq(clk.posedge, reset=rst)
     def count() -> None:
@@ -44,18 +45,17 @@ def _step_peaks(clk: Any, rst: Any, inp: Stream, peaks: list[Any], whole: Any, s
                 if step.samples == 0 or abs(inp.x[i]) > peaks[i]:
                     peaks[i].next = abs(inp.x[i])
 
-    return accept, count, follow
+    return count, follow
 
 
 @block
-def channel_votes(clk: Any, rst: Any, inp: Stream, step: Step, plan: Plan) -> Any:
-    """The channels take turns in one multiplier, which scales their peaks."""
+def channel_votes(clk: Clock, rst: Reset, inp: Stream, step: Step, plan: Plan) -> Circuit:
+    """Offers `step` four clocks a channel after its last sample. One multiplier scales all the peaks."""
     channels, window, hold, shift = plan.channels, plan.window, plan.hold, plan.samples.bits
     gains, thresholds, of_change, top = plan.gains, plan.thresholds, plan.method == "variation", SCALED.hi
     sizes, depth = Range(0, plan.samples.magnitude), channels * window
     peaks, whole = signals(sizes, channels), signal()
-    phases = enum("IDLE", "FETCH", "MULTIPLY", "COMPARE", "COUNT")
-    phase, channel = Signal(phases.IDLE), signal(Range.below(channels))
+    phase, channel = signal(Range(IDLE, COUNT)), signal(Range.below(channels))
     peak, gain = signal(sizes), signal(Range(0, max(1, *gains)))
     product = signal(Range(0, sizes.hi * max(1, *gains)))
     history, place, age = Ram(SCALED, depth), signal(Range.below(depth)), signal(Range(0, window))
@@ -65,6 +65,7 @@ def channel_votes(clk: Any, rst: Any, inp: Stream, step: Step, plan: Plan) -> An
 
     @always_comb
     def decode() -> None:
+        inp.ready.next = not whole
         step.full.next = age == window
 
     @always_seq(clk.posedge, reset=rst)
@@ -76,36 +77,29 @@ def channel_votes(clk: Any, rst: Any, inp: Stream, step: Step, plan: Plan) -> An
             age.next = 0 if step.last else min(age + 1, window)
             if step.last:
                 step.activity.next = 0
-        elif phase == phases.IDLE:
-            if whole and not step.valid:
-                phase.next = phases.FETCH
-        elif phase == phases.FETCH:
-            phase.next = phases.MULTIPLY
-        elif phase == phases.MULTIPLY:
-            phase.next = phases.COMPARE
-        elif phase == phases.COMPARE:
-            phase.next = phases.COUNT
-        else:
+        elif phase == COUNT:
             step.rising.next = step.rising + (rise != 0)
             step.falling.next = step.falling + (fall != 0)
             step.activity.next = step.activity + change
             place.next = place + 1 if place < depth - 1 else 0
             channel.next = channel + 1 if channel < channels - 1 else 0
-            phase.next = phases.FETCH if channel < channels - 1 else phases.IDLE
+            phase.next = FETCH if channel < channels - 1 else IDLE
             step.valid.next = channel == channels - 1
+        elif phase != IDLE or (whole and not step.valid):
+            phase.next = phase + 1
 
     @always(clk.posedge)
     def judge() -> None:
-        if phase == phases.FETCH:
+        if phase == FETCH:
             peak.next = peaks[channel]
             gain.next = gains[channel]
             threshold.next = thresholds[channel]
             stored.next = history[place]
             rise.next = rises[channel]
             fall.next = falls[channel]
-        elif phase == phases.MULTIPLY:
+        elif phase == MULTIPLY:
             product.next = peak * gain
-        elif phase == phases.COMPARE:
+        elif phase == COMPARE:
             scaled = min(int(product >> shift), top)
             difference = scaled - (int(stored) if step.full else 0)
             value = (difference if step.full else 0) if of_change else scaled
@@ -113,8 +107,8 @@ def channel_votes(clk: Any, rst: Any, inp: Stream, step: Step, plan: Plan) -> An
             change.next = difference
             rise.next = hold if value > threshold else 0 if age == 0 else max(0, rise - 1)
             fall.next = hold if -value > threshold else 0 if age == 0 else max(0, fall - 1)
-        elif phase == phases.COUNT:
+        elif phase == COUNT:
             rises[channel].next = rise
             falls[channel].next = fall
 
-    return _step_peaks(clk, rst, inp, peaks, whole, step, plan.step), decode, sequence, judge
+    return _step_peaks(clk, rst, inp, peaks, whole, step), decode, sequence, judge

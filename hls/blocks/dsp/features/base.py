@@ -1,0 +1,98 @@
+"""What the features of sliding windows and those of whole segments share: parameters, gains and output."""
+
+import copy
+from typing import Annotated, Literal
+
+import numpy as np
+from annotated_types import Interval, MinLen
+from myhdl import block
+
+from hls.blocks.arith.gains import DEVIATIONS, Deviations, Gains, HostGains, scaler
+from hls.blocks.arith.lane_by_lane import Turn, lane_by_lane
+from hls.blocks.common.sideband import Sideband
+from hls.lang.beats import Beats
+from hls.lang.numbers import Array, Int, Range
+from hls.lang.payload import Payload
+from hls.lang.plot import Plot
+from hls.lang.ports import Circuit, Clock, Out, Reset
+from hls.lang.registers import RegisterBus
+from hls.lang.signals import signal
+from hls.lang.stage import Stage
+from hls.lang.stream import Stream
+from hls.lang.units import Duration
+from hls.support.errors import HlsError
+
+
+def feeding(turn: Turn, values: Range) -> Turn:
+    """For a unit that feeds this one: the same `start`, with a `done` and a `result` of its own."""
+    earlier = copy.copy(turn)
+    earlier.done, earlier.result = signal(), signal(values)
+    return earlier
+
+
+class ScaledFeatures(HostGains, Stage):
+    """A subclass computes the features, kind by kind. This class scales each by a fitted gain."""
+
+    window: Duration = "300 ms"  # type: ignore[assignment]
+    step: Duration = "75 ms"  # type: ignore[assignment]
+    kinds: Annotated[tuple[str, ...], MinLen(1)] = ("mav", "rms", "pwr", "wl")
+    bits: Annotated[int, Interval(ge=2, le=32)] | None = 8
+    deviations: Deviations = DEVIATIONS
+    root: Literal["table", "newton"] = "table"
+    # With `window: segment` alone.
+    frame: Annotated[int, Interval(ge=4, le=1024)] = 32
+    longest: Duration = "10 s"  # type: ignore[assignment]
+    logarithm: bool = False
+
+    def unscaled(self, beats: Beats) -> Beats:
+        """The features before the gain."""
+        raise NotImplementedError
+
+    def _unscaled_circuit(self, clk: Clock, rst: Reset, inp: Stream, ended: Stream, turn: Turn) -> Circuit:
+        """Offers each window in `ended`, and gives its features through `turn` until it is taken."""
+        raise NotImplementedError
+
+    def _kind_names(self) -> tuple[str, ...]:
+        names = tuple(name.lower() for name in self.kinds)
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise HlsError(f"kinds lists '{repeated[0]}' more than once")
+        return names
+
+    def _scale(self, source: Payload, unscaled: Range, cycles: int) -> Payload:
+        """Sets up the gains, for features that take about `cycles` in each window. Gives the output."""
+        lanes = [f"{name}_{channel}" for name in self._kind_names() for channel in range(source["x"].count)]
+        self.gains = Gains(lanes, unscaled, self.bits, self.deviations) if self.bits else None
+        self._window_cycles = cycles + len(lanes) * (self.gains.cycles if self.gains else 1)
+        self._sideband = Sideband.tag(source)
+        return self._sideband.payload(x=Array[Int[self.bits] if self.bits else unscaled, len(lanes)])
+
+    def fit(self, training: Beats) -> None:
+        if self.gains:
+            self.gains.fit(self.unscaled(training)["x"])
+
+    def model(self, beats: Beats) -> Beats:
+        windows = self.unscaled(beats)
+        return windows.replace(x=self.gains.apply(windows["x"])) if self.gains else windows
+
+    @block
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """The features of a window are computed and scaled one after another, once the window has ended."""
+        ended, turn = Stream(self._sideband.payload(x=bool)), Turn(len(out.x), self.output["x"].range)
+        raw = feeding(turn, self.gains.values) if self.gains else turn
+        parts = [self._unscaled_circuit(clk, rst, inp, ended, raw), lane_by_lane(clk, rst, ended, out, turn)]
+        if self.gains:
+            parts.append(scaler(clk, rst, RegisterBus(pins), raw.done, raw.result, turn, self.gains))
+        return parts
+
+    def timeout_cycles(self, beats: Beats) -> int:
+        return super().timeout_cycles(beats) + self._window_cycles
+
+    def notes(self, beats: Beats) -> list[str]:
+        return self.gains.notes(self.unscaled(beats)["x"]) if self.gains else []
+
+    def _plot(self, features: np.ndarray, x_label: str, caption: str = "") -> Plot:
+        numbers, channels = np.arange(len(features)), self.source["x"].count
+        curves = {name: (numbers, features[:, i * channels]) for i, name in enumerate(self.kinds)}
+        return Plot(
+            "Features of the first channel", x_label, str(self.output["x"].range), curves, caption=caption
+        )
