@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from tables import HLSFLOW, Row, cost_of, print_table
+from benchmarks.tables import HLSFLOW, Row, cost_of
 
 
 def rows(folder: Path) -> Iterator[Row]:
@@ -35,6 +35,6 @@ def rows(folder: Path) -> Iterator[Row]:
         )
 
 
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as name:
-        print_table(rows(Path(name)))
+def commands() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield from rows(Path(folder))

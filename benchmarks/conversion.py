@@ -1,13 +1,15 @@
 """Conversion's time and memory, for the SMO design's circuit and for ten of them in one module."""
 
-import subprocess
-import sys
+import multiprocessing
 import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from resource import RUSAGE_SELF, getrusage
 from typing import Any
 
 from myhdl import block
 
+from benchmarks.tables import Row
 from hls.compiler.emit.module_source import ModuleSource
 from hls.compiler.emit.verilog import write_verilog
 from hls.compiler.frontend.processes.module import read_block
@@ -26,7 +28,7 @@ def side_by_side(stage: Any, clk: Any, rst: Any, copies: list[dict[str, Any]]) -
     return circuits
 
 
-def convert(count: int) -> None:
+def convert(count: int) -> Row:
     stage = load_design("smo").stages[0]
     memory, started = getrusage(RUSAGE_SELF).ru_maxrss, time.process_time()
     with scratch_signals():
@@ -37,16 +39,11 @@ def convert(count: int) -> None:
         ]
         text = write_verilog(ModuleSource(read_block(side_by_side(stage, **ports), ports, "top")))
     grown = (getrusage(RUSAGE_SELF).ru_maxrss - memory) / 1024
-    print(f"| {count} | {len(text.splitlines()):,} | {time.process_time() - started:.1f} | {grown:.0f} |")
+    return count, f"{len(text.splitlines()):,}", f"{time.process_time() - started:.1f}", f"{grown:.0f}"
 
 
-def main() -> None:
-    print(
-        "| Copies | Lines of Verilog | Processor time, s | Memory added, MB |\n|---|---|---|---|", flush=True
-    )
-    for count in (1, 10):  # each in a process of its own, for its peak memory
-        subprocess.run([sys.executable, __file__, str(count)], check=True)
-
-
-if __name__ == "__main__":
-    convert(int(sys.argv[1])) if sys.argv[1:] else main()
+def copies(counts: tuple[int, ...] = (1, 10)) -> Iterator[Row]:
+    yield "Copies", "Lines of Verilog", "Processor time, s", "Memory added, MB"
+    # Each in a process of its own, for its peak memory.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as workers:
+        yield from workers.map(convert, counts)

@@ -12,8 +12,8 @@ from unittest import mock
 
 import numpy as np
 from myhdl import Simulation, always, block, delay
-from tables import HLSFLOW, Row, cost_of, print_table
 
+from benchmarks.tables import HLSFLOW, Row, cost_of
 from hls.backend.rtl.hdl import convert_design
 from hls.design.circuit import pin_signals, reset_signal, stage_circuit
 from hls.design.link import Link
@@ -23,7 +23,6 @@ from hls.lang.signals import signal
 from hls.sim.engines.verilator_build import build_simulator
 from hls.sim.run import simulate
 
-DESIGN = "emg_svm"
 BARE_LOOP = """
 #include <cstdio>
 #include <cstdlib>
@@ -105,7 +104,6 @@ def run_bare_myhdl(design: Any, cycles: int) -> int:
 
 
 def bare_loop_rate(design: Any, cycles: int) -> float:
-
     hdl = convert_design(design, "verilog")
     program = build_simulator(hdl.files, hdl.top, BARE_LOOP)
     with tempfile.TemporaryDirectory() as folder:
@@ -113,16 +111,16 @@ def bare_loop_rate(design: Any, cycles: int) -> float:
         np.column_stack([design.stimulus.last, pack(design.links[0], design.stimulus)]).tofile(beats)
         cost = cost_of(program, beats, cycles + 8, design.links[0].bytes)
     if int(cost.output) != len(simulate(design, "model").output):
-        raise SystemExit("the bare loop did not do the same work")
+        raise RuntimeError("the bare loop did not do the same work")
     return cycles / cost.seconds
 
 
-def rows() -> Iterator[Row]:
-    design: Any = load_design(DESIGN)
+def rates(name: str = "emg_svm") -> Iterator[Row]:
+    design: Any = load_design(name)
     simulate(first(1, design), "verilator")  # builds it
-    whole = cost_of(HLSFLOW, "sim", DESIGN, "--engine=verilator", "--json")
+    whole = cost_of(HLSFLOW, "sim", name, "--engine=verilator", "--json")
     cycles = json.loads(whole.output)["cycles"]
-    rates = {
+    found = {
         "bare C++ loop": bare_loop_rate(design, cycles),
         f"`verilator`, whole process, {cycles:,} cycles": cycles / whole.seconds,
         "`ghdl`": hdl_rate(design, "ghdl"),
@@ -131,10 +129,6 @@ def rows() -> Iterator[Row]:
         "bare MyHDL": myhdl_rate(lambda: run_bare_myhdl(design, 4000)),
     }
     yield "Engine", "Cycles a second", "Times bare MyHDL", "Times `myhdl`", "Of the bare loop"
-    for name, rate in rates.items():
-        times = (f"{rate / rates[other]:,.1f}" for other in ("bare MyHDL", "`myhdl`"))
-        yield name, f"{rate:,.0f}", *times, f"{rate / rates['bare C++ loop']:.1%}"
-
-
-if __name__ == "__main__":
-    print_table(rows())
+    for engine, rate in found.items():
+        times = (f"{rate / found[other]:,.1f}" for other in ("bare MyHDL", "`myhdl`"))
+        yield engine, f"{rate:,.0f}", *times, f"{rate / found['bare C++ loop']:.1%}"

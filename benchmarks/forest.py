@@ -1,15 +1,10 @@
-"""The stage `forest` at the published size, in parallel and in series, on synthetic features.
+"""The stage `forest` at the published size on synthetic features, and `emg_forest` on recordings."""
 
-python benchmarks/forest.py [--estimate] [--recordings DATASET.yaml ...]
-
-Counts cycles in MyHDL, where every answer is held to the model. --estimate asks Yosys too.
-With --recordings, it prints the model's accuracy on each instead.
-"""
-
-import argparse
+from collections.abc import Iterator
 
 import numpy as np
 
+from benchmarks.tables import Recordings, Row, checked, percent
 from hls import Array, Beats, Int, Payload
 from hls.backend.estimate.summary import estimate
 from hls.blocks.ml.forest.stage import Forest
@@ -30,33 +25,23 @@ def design_of(stage: Forest) -> StreamDesign:
     return StreamDesign(name="forest", clock_hz=50e6, stages=[stage], stimulus=beats.take(slice(QUERIES)))
 
 
-def compare_styles(with_estimate: bool) -> None:
+def styles() -> Iterator[Row]:
+    yield "`style`", "Latency, cycles", "LUT", "FF", "Block RAM"
     for style in "parallel", "series":
         design = design_of(Forest(style=style))
-        result = simulate(design, "myhdl")
-        print(f"{style}: {result.metrics['latency_cycles']} cycles, {result.mismatches} mismatches")
-        if with_estimate:
-            found = estimate(design, PART)
-            print(f"  {found.tool} estimates {found.lut:,} LUT, {found.ff:,} FF, {found.bram} BRAM")
+        run, found = checked(simulate(design, "myhdl")), estimate(design, PART)
+        yield (
+            f"`{style}`",
+            run.metrics["latency_cycles"],
+            f"{found.lut:,}",
+            f"{found.ff:,}",
+            f"{found.bram:g}",
+        )
 
 
-def score(recording: str) -> None:
+def accuracy(recordings: Recordings) -> Iterator[Row]:
+    yield "Trees", "Depth", "`vote`", *recordings
     for trees, depth, vote in (8, 4, "majority"), (32, 8, "majority"), (32, 8, "probability"):
         settings = [f"forest.trees={trees}", f"forest.depth={depth}", f"forest.vote={vote}"]
-        accuracy = simulate(load_design("emg_forest", settings, recording), "model").metrics["accuracy"]
-        print(f"{recording}: {trees} trees of depth {depth}, {vote}: {accuracy:.1%}")
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--estimate", action="store_true")
-    parser.add_argument("--recordings", nargs="+", default=[])
-    options = parser.parse_args()
-    for recording in options.recordings:
-        score(recording)
-    if not options.recordings:
-        compare_styles(options.estimate)
-
-
-if __name__ == "__main__":
-    main()
+        runs = (simulate(load_design("emg_forest", settings, data), "model") for data in recordings.values())
+        yield trees, depth, f"`{vote}`", *(percent(run.metrics["accuracy"]) for run in runs)

@@ -1,14 +1,8 @@
-"""What the integer front end costs in accuracy and in time, on recordings of your choice.
+"""What the integer front end costs in accuracy, by a linear SVC on its features."""
 
-    python benchmarks/front_end.py path/to/dataset.yaml ... [--verilator]
-
-Each row trains scikit-learn's linear SVC on standardised features, and scores the test windows.
-"""
-
-import argparse
 import dataclasses
 import tempfile
-import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +11,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
+from benchmarks.tables import Recordings, Row, percent
 from hls import Beats
 from hls.blocks.arith.gains import Gains
 from hls.blocks.dsp.features.stage import Features
@@ -26,13 +21,13 @@ from hls.data.stimulus.from_data import load_stimulus
 from hls.design.design import StreamDesign
 from hls.design.load import load_design
 from hls.design.reference import run_models
-from hls.sim.run import simulate
 
 FIR = "fir: {taps: 320, band: [9 Hz, 300 Hz]}"
 CHAINS = {
-    "features": "features",
-    "fir, features": f"{FIR}, features",
-    "all three": f"{FIR}, rectify, features",
+    "`features`": "features",
+    "`fir`, `features`": f"{FIR}, features",
+    "`fir`, `rectify`, `features`": f"{FIR}, rectify, features",
+    "The same, with `fir.trim`": f"{FIR.removesuffix('}')}, trim: true}}, rectify, features",
 }
 
 
@@ -56,6 +51,7 @@ def floating_point(design: StreamDesign) -> np.ndarray:
         x = design.stimulus["x"][recording].astype(float)
         if "fir" in stages:
             x = lfilter(stages["fir"]["layout"].taps.values, 1, x, axis=0)
+            x = x[stages["fir"]["taps"] // 2 :] if stages["fir"]["trim"] else x
         if "rectify" in stages:
             x = abs(x)
         for start in range(0, len(x) - window + 1, sizes["step_samples"]):
@@ -77,33 +73,18 @@ def with_headroom(design: StreamDesign, samples: Beats) -> np.ndarray:
 def accuracy(x: np.ndarray, windows: Beats) -> float:
     test, label = windows.held_out, windows.label
     classifier = make_pipeline(StandardScaler(), SVC(kernel="linear")).fit(x[~test], label[~test])
-    return float(100 * classifier.score(x[test], label[test]))
+    return float(classifier.score(x[test], label[test]))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", nargs="+")
-    parser.add_argument("--verilator", action="store_true", help="also time all three stages in Verilator")
-    arguments = parser.parse_args()
-    for data in arguments.data:
+def accuracies(stages: str, data: str) -> list[float]:
+    design = load(stages, data)
+    *_, samples, windows = run_models(design, design.stimulus)
+    forms = floating_point(design), windows["x"], with_headroom(design, samples)
+    return [accuracy(x, windows) for x in forms]
+
+
+def front_end(recordings: Recordings) -> Iterator[Row]:
+    yield "Recording", "Stages", "Floating point", "8 bits", "`bits: 12, deviations: 32`"
+    for title, data in recordings.items():
         for name, stages in CHAINS.items():
-            design = load(stages, data)
-            began = time.process_time()
-            *_, samples, windows = run_models(design, design.stimulus)
-            seconds = time.process_time() - began
-            print(
-                f"{data}  {name:14} floating point {accuracy(floating_point(design), windows):.1f}%  "
-                f"8 bits {accuracy(windows['x'], windows):.1f}%  "
-                f"12 bits, 32 deviations {accuracy(with_headroom(design, samples), windows):.1f}%  "
-                f"models {seconds:.1f} s for {len(design.stimulus):,} samples",
-                flush=True,
-            )
-        if arguments.verilator:
-            began = time.perf_counter()
-            result = simulate(design, "verilator")
-            seconds = time.perf_counter() - began
-            print(f"Verilator: {result.cycles:,} cycles, {result.mismatches} mismatches, {seconds:.0f} s")
-
-
-if __name__ == "__main__":
-    main()
+            yield title, name, *map(percent, accuracies(stages, data))

@@ -1,7 +1,6 @@
-"""Measures the kernel compiler: `python benchmarks/kernels.py [peers] [clocks] [compiling]`."""
+"""The kernel compiler: its circuits beside those of other compilers, their delays, and its own speed."""
 
 import os
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -9,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from tables import Row, print_table
 
+from benchmarks.tables import Row, checked
 from hls import Beats
 from hls.backend.estimate.yosys import Synthesis, synthesise
 from hls.backend.rtl.hdl import convert_design
@@ -65,14 +64,11 @@ def cycles_per_result(design: Any, peer: Peer) -> float:
             design.stimulus = Beats.of({"a": [1071] * count, "b": [462] * count})
         else:
             design.stimulus = random_beats(design.links[0], count).take(np.arange(count))
-        run = simulate(design, "icarus")
-        if run.mismatches:
-            raise SystemExit(f"{peer.kernel} differs from its model: {run.difference}")
-        cycles.append(run.cycles or 0)
+        cycles.append(checked(simulate(design, "icarus")).cycles)
     return (cycles[1] - cycles[0]) / 8
 
 
-def peers() -> Iterator[Row]:
+def peers(chosen: tuple[Peer, ...] = PEERS) -> Iterator[Row]:
     yield (
         "Kernel",
         "Cycles",
@@ -86,7 +82,7 @@ def peers() -> Iterator[Row]:
         "Its DSP",
         "Ratio",
     )
-    for peer in PEERS:
+    for peer in chosen:
         design: Any = load_design("isqrt" if peer.kernel == "isqrt" else f"{PEER_KERNELS}:{peer.kernel}")
         cycles, found = cycles_per_result(design, peer), synthesised(design)
         ours, theirs = cycles * found.lut, peer.cycles * peer.lut
@@ -104,9 +100,9 @@ def peers() -> Iterator[Row]:
         )
 
 
-def clocks() -> Iterator[Row]:
+def clocks(examples: tuple[str, ...] = EXAMPLES) -> Iterator[Row]:
     yield "Example", "MHz", "Period, ns", "Logic delay, ns", "Within", "LUT", "FF", "DSP"
-    for name in EXAMPLES:
+    for name in examples:
         for mhz in CLOCKS_MHZ:
             found, period = synthesised(load_design(name, [f"clock={mhz} MHz"])), 1000 / mhz
             delay, within = found.logic_delay_ns, "yes" if found.logic_delay_ns <= period else "**no**"
@@ -124,17 +120,9 @@ def compile_seconds(line: Callable[[int], str], operations: int) -> float:
         return sum(os.times()[:4]) - start
 
 
-def compiling() -> Iterator[Row]:
-    yield "Shape", "1,000 operations, s", "10,000 operations, s", "Ratio"
+def compiling(sizes: tuple[int, int] = (1_000, 10_000)) -> Iterator[Row]:
+    yield "Shape", *(f"{size:,} operations, s" for size in sizes), "Ratio"
     compile_seconds(SHAPES["chain"], 8)  # pays for the imports
     for shape, line in SHAPES.items():
-        small, large = (compile_seconds(line, operations) for operations in (1_000, 10_000))
+        small, large = (compile_seconds(line, operations) for operations in sizes)
         yield shape, f"{small:.1f}", f"{large:.1f}", f"{large / small:.1f}"
-
-
-if __name__ == "__main__":
-    tables = {table.__name__: table for table in (peers, clocks, compiling)}
-    if not set(sys.argv[1:]) <= set(tables):
-        raise SystemExit(__doc__)
-    for chosen in sys.argv[1:] or tables:
-        print_table(tables[chosen]())

@@ -1,11 +1,9 @@
-"""Accuracy of the ELM with each output stage, from the bit-exact models. The ELM is fitted once.
+"""Accuracy of the ELM with each output stage, from the bit-exact models. The ELM is fitted once."""
 
-python benchmarks/outputs.py DATA [STAGE.KEY=VALUE ...]
-"""
-
-import sys
+from collections.abc import Iterator
 from pathlib import Path
 
+from benchmarks.tables import Recordings, Row, percent
 from hls.blocks.ml.outputs.markov import Markov
 from hls.blocks.ml.outputs.rest_gate import RestGate
 from hls.blocks.ml.outputs.smooth import Smooth
@@ -21,11 +19,11 @@ from hls.lang.payload import REST, Payload
 from hls.lang.stage import Stage
 
 
-def elm_answers(data: str, settings: list[str]) -> tuple[Payload, Beats, Beats]:
-    """Its output, and its answers to the training and the test repetitions."""
+def elm_predictions(data: str) -> tuple[Payload, Beats, Beats]:
+    """Its output, and its predictions to the training and the test repetitions."""
     stimulus = load_stimulus(data, Path(), Needs(), SignalOptions(rest="keep"))
     has_rest = REST in stimulus.payload.classes
-    design = load_design("emg_elm", ["signal.rest=keep", f"elm.rest_output={has_rest}", *settings], data)
+    design = load_design("emg_elm", ["signal.rest=keep", f"elm.rest_output={has_rest}"], data)
     assert isinstance(design, StreamDesign) and stimulus.training
     training, test = stimulus.training, design.stimulus
     for stage in design.stages:
@@ -33,18 +31,18 @@ def elm_answers(data: str, settings: list[str]) -> tuple[Payload, Beats, Beats]:
     return design.links[-1], training, test
 
 
-def row(title: str, stages: list[Stage], payload: Payload, training: Beats, test: Beats) -> str:
+def row(title: str, stages: list[Stage], payload: Payload, training: Beats, test: Beats) -> Row:
     for stage in stages:
         payload = stage.attach(payload)
         stage.fit(training)
         training, test = stage.transform(training), stage.model(test)
     metrics = score(test, payload.classes)
     shares = metrics["accuracy"], metrics["balanced_accuracy"], metrics.get("kept", 1)
-    return f"| {title} | {' | '.join(f'{100 * share:.1f}' for share in shares)} |"
+    return title, *map(percent, shares)
 
 
-def main(data: str, *settings: str) -> None:
-    told, training, test = elm_answers(data, list(settings))
+def rows(data: str, only: str) -> Iterator[Row]:
+    told, training, test = elm_predictions(data)
     plain = told.carrying(predicted=told["predicted"].type, scores=told["scores"].type)
     cases: list[tuple[str, list[Stage], Payload]] = [
         ("Nothing: the plain ELM", [], plain),
@@ -63,10 +61,16 @@ def main(data: str, *settings: str) -> None:
             ("`rest_gate`, threshold", [RestGate(method="threshold")], plain),
             ("`smooth`, binary `rest_gate`, `discard`", [Smooth(), RestGate(), Discard()], told),
         ]
-    print("| After the ELM | Overall | Balanced | Kept |\n|---|---|---|---|")
     for title, stages, payload in cases:
-        print(row(title, stages, payload, training, test), flush=True)
+        if title.startswith(only):
+            yield row(title, stages, payload, training, test)
 
 
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def every_stage(recordings: Recordings, only: str = "") -> Iterator[Row]:
+    yield "Recording", "After the ELM", "Overall", "Balanced", "Kept"
+    for title, data in recordings.items():
+        yield from ((title, *each) for each in rows(data, only))
+
+
+def discarding(recordings: Recordings) -> Iterator[Row]:
+    return every_stage(recordings, only="`discard")

@@ -5,7 +5,7 @@ import os
 import tempfile
 from collections.abc import Iterator
 
-from tables import HLSFLOW, Row, cost_of, print_table
+from benchmarks.tables import HLSFLOW, Row, cost_of
 
 
 def rows(cache: str) -> Iterator[Row]:
@@ -22,12 +22,12 @@ def rows(cache: str) -> Iterator[Row]:
         for name, engine in runs.items()
     }
     if len({json.loads(cost.output)["cycles"] for cost in costs.values()} - {None}) != 1:
-        raise SystemExit("the engines did not do the same work")
+        raise RuntimeError("the engines did not do the same work")
     yield "Engine", "Processor time, s", "Of `myhdl`"
     for name, cost in costs.items():
         yield name, f"{cost.seconds:.1f}", f"{cost.seconds / costs['`myhdl`'].seconds:.0%}"
 
 
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        print_table(rows(folder))
+def short_runs() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as cache:
+        yield from rows(cache)

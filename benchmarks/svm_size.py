@@ -1,14 +1,11 @@
-"""The stage `svm` at the published size, with full memories of synthetic examples.
+"""The stage `svm` at the published size, with full memories of synthetic examples."""
 
-python benchmarks/svm_size.py [--validation] [--pair-gain] [--pipelines N] [--estimate [--part PART]]
-
-Counts cycles in Verilator, where every answer is held to the model. With --estimate, it asks Yosys instead.
-"""
-
-import argparse
+from collections.abc import Iterator
 
 import numpy as np
 
+from benchmarks.systems import RESOURCES, capacity, resources
+from benchmarks.tables import BREAK, Row, checked
 from hls import Array, Beats, Int, Payload, Range
 from hls.backend.estimate.summary import estimate
 from hls.blocks.ml.svm.stage import Svm
@@ -16,7 +13,7 @@ from hls.design.design import StreamDesign
 from hls.sim.run import simulate
 
 CLASSES, FEATURES, QUERIES = 17, 48, 200
-PART = "xc7k160tffg676-2"
+PART = "xc7k325tffg900-2"
 
 
 def design_of(stage: Svm, tags: np.ndarray) -> StreamDesign:
@@ -28,35 +25,21 @@ def design_of(stage: Svm, tags: np.ndarray) -> StreamDesign:
     return StreamDesign(name="svm_size", clock_hz=125e6, stages=[stage], stimulus=beats)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    for flag in "--validation", "--pair-gain", "--estimate":
-        parser.add_argument(flag, action="store_true")
-    parser.add_argument("--pipelines", type=int, default=1)
-    parser.add_argument("--part", default=PART)
-    options = parser.parse_args()
-
-    stage = Svm(
-        epochs=2, validation=options.validation, pair_gain=options.pair_gain, pipelines=options.pipelines
-    )
+def with_full_memories(pipelines: int) -> StreamDesign:
+    stage = Svm(epochs=2, validation=True, pipelines=pipelines)
     fields = {"x": Array[Int[8], FEATURES], "tag": Range(0, CLASSES + 1)}
     stage.attach(Payload(fields, classes=tuple(map(str, range(CLASSES)))))
     rows = stage.sizes.rows + stage.sizes.validation_rows
-    design = design_of(stage, np.r_[1 + np.arange(CLASSES * rows) % CLASSES, np.zeros(QUERIES, dtype=int)])
-    if options.estimate:
-        found = estimate(design, options.part)
-        print(
-            f"{found.tool} estimates {found.lut:,} LUT, {found.ff:,} FF, {found.bram} BRAM, {found.dsp} DSP"
-        )
-        print(f"logic delay {found.logic_delay_ns:.2f} ns, through:")
-        for step in found.path:
-            print(f"  {step.arrival_ns:5.2f}  {step.cell:10} {step.signal or ''} {step.place or ''}")
-        return
-    result = simulate(design, "verilator")
-    print(f"{rows} examples a class, {result.cycles:,} cycles, {result.mismatches} mismatches")
-    for name in "cycles_per_epoch", "latency_cycles", "accuracy":
-        print(f"{name}: {result.metrics[name]:,}")
+    return design_of(stage, np.r_[1 + np.arange(CLASSES * rows) % CLASSES, np.zeros(QUERIES, dtype=int)])
 
 
-if __name__ == "__main__":
-    main()
+def pipelines() -> Iterator[Row]:
+    yield "`pipelines`", "Cycles for an epoch", "Cycles for a prediction"
+    for count in 1, 2:
+        metrics = checked(simulate(with_full_memories(count), "verilator")).metrics
+        yield count, f"{metrics['cycles_per_epoch']:,.0f}", metrics["latency_cycles"]
+    yield BREAK
+    found = estimate(with_full_memories(2), PART)
+    yield "", *RESOURCES
+    yield "`svm`, with two pipelines", *resources(found)
+    yield f"`{found.part}` has", *capacity(found)
