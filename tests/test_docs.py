@@ -4,6 +4,7 @@ A block marked `file=NAME` is saved. A `pycon` block is a doctest. In a `console
 run and must end with the block's `status=N`, or 0; the lines under it must be in its output, in order.
 """
 
+import itertools
 import os
 import re
 import subprocess
@@ -11,10 +12,15 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
+
+from benchmarks import page as marked
+from tests import register_tables
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [
     pytest.param("docs/tutorial.md", marks=pytest.mark.needs("iverilog", "ghdl")),
+    pytest.param("docs/writing-a-stage.md", marks=pytest.mark.needs("iverilog", "ghdl")),
     pytest.param("docs/python-api.md", marks=pytest.mark.needs("yosys")),
     "docs/sweeps.md",
     "README.md",
@@ -65,3 +71,26 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings], file
+
+
+@pytest.mark.parametrize("name", register_tables.TABLES)
+def test_register_tables_are_current(name):
+    file, table = register_tables.current(name)
+    assert marked.read(file, name) == table, "run make docs"
+
+
+@pytest.mark.parametrize("design", sorted(ROOT.glob("designs/emg_*.yaml")), ids=lambda path: path.stem)
+def test_a_systems_diagram_shows_its_stages_in_order(design):
+    blocks = BLOCK.findall((ROOT / "docs/systems.md").read_text())
+    (diagram,) = [text for _, marks, text in blocks if marks.strip() == f"design={design.stem}"]
+    entries = yaml.safe_load(design.read_text())["stages"]
+    stages = [entry if isinstance(entry, str) else next(iter(entry)) for entry in entries]
+    assert re.findall(r'(\w+)\["', diagram) == stages
+    arrows = re.findall(r"^ *(\w+)\S* -->(?:\|.*\|)? (\w+)", diagram, re.MULTILINE)
+    assert arrows[1:-1] == list(itertools.pairwise(stages))
+
+
+@pytest.mark.parametrize("page", sorted(ROOT.glob("docs/*.md")), ids=lambda page: page.name)
+def test_the_paths_that_a_page_names_exist(page):
+    paths = re.findall(r"`((?:hls|tests|benchmarks|docs)/[a-z0-9_/.]*)`", page.read_text())
+    assert [path for path in paths if not (ROOT / path).exists()] == []
