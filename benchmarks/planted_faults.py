@@ -29,7 +29,7 @@ def mutants(options: Sequence[str] = ("--seed=2", "--count=250")) -> Iterator[Ro
         yield outcome, count
 
 
-def stream_faults(options: Sequence[str] = ("--small", "--six")) -> Iterator[Row]:
+def stream_faults(options: Sequence[str] = ("--small", "--six", "dot", "rectify", "gain")) -> Iterator[Row]:
     pattern = r"(\d+ of \d+) sound circuits pass.\n(\d+ of \d+) faulty ones fail. (\d+) faults"
     yield "Sound circuits that pass", "Faulty circuits that fail", "Faults that cannot show"
     yield summary(pattern, "tests.backend.bench.stream_faults", *options).groups()
