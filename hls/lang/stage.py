@@ -1,5 +1,6 @@
 """The base class of everything that a design file can list under `stages`."""
 
+import os
 import typing
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -20,12 +21,16 @@ from hls.lang.stream import Stream
 
 @dataclass(frozen=True)
 class Context:
-    """What a stage may know of the design round it. Paths in parameters start from `folder`."""
+    """What a stage may know of the design around it. Paths in parameters start from `folder`."""
 
     clock_hz: float = 100e6
     family: str = "xc7"
     folder: Path = Path()
     recording_of: Callable[[int], str] = "the recording at input {}".format  # for a beat's `origin`
+
+    def path(self, name: str) -> Path:
+        """The file that a parameter names."""
+        return self.folder / os.path.expanduser(name)
 
 
 @dataclass(frozen=True)
@@ -81,6 +86,13 @@ class TrainingSide:
     def transform(self, training: Beats) -> Beats:
         """Its output for the training rows, on which the stages after it are fitted."""
         raise NotImplementedError
+
+    def wants_saving(self) -> bool:
+        """Whether the user has asked for a file of what it learns."""
+        return False
+
+    def save_trained(self, given: Beats) -> None:
+        """Writes that file. `given` is its whole input, whereas `model` also sees excerpts."""
 
 
 class SimulationSide:

@@ -5,7 +5,6 @@ excerpt, lets the circuit come to rest before some of the inputs that complete a
 """
 
 import bisect
-import copy
 import dataclasses
 import functools
 from collections.abc import Callable, Iterator
@@ -43,13 +42,12 @@ def response_cycles(job: Job, trace: Trace, run: Callable[[Job], Trace]) -> int 
         return None
     causes = np.maximum(np.searchsorted(given.origin, results.origin, side="right") - 1, 0)
     delays = trace.links[-1].cycles - trace.links[0].cycles[causes]
-    models = _without_saving(job.design)
     try:
-        stimulus = _stimulus(models, slowest=int(causes[delays.argmax()]))
-        links = run_models(models, stimulus)
+        stimulus = _stimulus(job.design, slowest=int(causes[delays.argmax()]))
+        links = run_models(job.design, stimulus)
     except HlsError:  # some stage cannot work on a part of the input
         return None
-    if not (probes := _probes(models, links)):
+    if not (probes := _probes(job.design, links)):
         return None
     # An input's work, with all that is queued before it, is done within the delay that it had at full speed.
     rest = SHORTEST_REST + max(0, int(np.sort(delays)[(len(delays) - 1) // 2]))
@@ -59,15 +57,6 @@ def response_cycles(job: Job, trace: Trace, run: Callable[[Job], Trace]) -> int 
     if seen.fault or len(outputs) < probes[-1].after or len(inputs) <= probes[-1].row:
         return None  # it holds a result back until more input comes
     return max(int(outputs[probe.after - 1] - inputs[probe.row]) for probe in probes)
-
-
-def _without_saving(design: StreamDesign) -> StreamDesign:
-    """What a trainer learns from the excerpt must not replace the file that the whole run wrote."""
-    stages = [copy.copy(stage) for stage in design.stages]
-    for stage in stages:
-        if stage.learns_on_chip and getattr(stage, "save", None):
-            vars(stage)["save"] = None
-    return dataclasses.replace(design, stages=stages)
 
 
 def _stimulus(design: StreamDesign, slowest: int) -> Beats:

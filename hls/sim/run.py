@@ -11,6 +11,7 @@ import numpy as np
 
 from hls.design.design import StreamDesign
 from hls.design.reference import run_models
+from hls.design.saving import save_trained
 from hls.design.test_plan.traffic import STEADY, Traffic
 from hls.lang.beats import Beats
 from hls.lang.packing import unpack
@@ -50,6 +51,7 @@ def simulate(
     if engine == "model" and vcd:
         raise HlsError("the model has no waves", hint="Use --vcd with a hardware engine, such as netlist.")
     links = run_models(design, design.stimulus)
+    save_trained(design, links)
     if engine == "model":
         return Result(engine, None, 0, None, links[-1], _scores(design, links, links[-1]), links)
     job = Job(design, links, traffic, vcd)

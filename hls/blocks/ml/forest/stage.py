@@ -1,8 +1,6 @@
 """The stage `forest`."""
 
 import copy
-import os
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -41,14 +39,14 @@ class Forest(Stage):
     share_bits: Annotated[int, Interval(ge=2, le=20)] = 12  # of a probability
     seed: Annotated[int, Interval(ge=0, lt=1 << 32)] = 0
     load: str | None = None  # a model file, in place of training
-    save: str | None = None  # a model file, which each run of the model writes
+    save: str | None = None  # a model file to write
 
     _fitted: Trees | None = None
     _training_accuracy: float | None = None
 
     def connect(self, source: Payload) -> Payload:
         x = source.vector("x")
-        loaded = None if self.load is None else load_trees(self._path(self.load))
+        loaded = None if self.load is None else load_trees(self.context.path(self.load))
         classes = source.classes or (loaded.classes if loaded else ())
         if len(classes) < 2:
             raise HlsError(f"it needs labelled data of at least 2 classes, but the data has {len(classes)}")
@@ -72,9 +70,6 @@ class Forest(Stage):
         return Payload(
             fields | ({"tag": source["tag"].type} if "tag" in source else {}), source.rate, classes
         )
-
-    def _path(self, name: str) -> Path:
-        return self.context.folder / os.path.expanduser(name)
 
     def _with_classes(self, trees: Trees, classes: tuple[str, ...]) -> Trees:
         if set(trees.classes) != set(classes):
@@ -112,9 +107,14 @@ class Forest(Stage):
     def _vote(self, beats: Beats) -> dict[str, np.ndarray]:
         return self.fitted.vote(beats["x"], self.layout.share_bits)
 
-    def model(self, beats: Beats) -> Beats:
+    def wants_saving(self) -> bool:
+        return self.save is not None
+
+    def save_trained(self, given: Beats) -> None:
         if self.save is not None:
-            save_trees(self._path(self.save), self.fitted)
+            save_trees(self.context.path(self.save), self.fitted)
+
+    def model(self, beats: Beats) -> Beats:
         return beats.carrying(**self._vote(beats), **({"tag": beats["tag"]} if "tag" in beats else {}))
 
     @block
@@ -131,7 +131,7 @@ class Forest(Stage):
     def retuned(self) -> "Forest | None":
         """With each leaf voting for the next class."""
         other, names = copy.copy(self), self.fitted.classes
-        other._fitted, other.save = self.fitted.in_order([names[-1], *names[:-1]]), None
+        other._fitted = self.fitted.in_order([names[-1], *names[:-1]])
         return other if self.trees * self.layout.words * self.layout.word_bytes <= LONGEST_UPLOAD else None
 
     def setup(self) -> list[Access]:

@@ -1,7 +1,6 @@
 """The stage `svm`."""
 
 import copy
-import os
 from collections.abc import Mapping
 from typing import Annotated, Any
 
@@ -50,7 +49,7 @@ class Svm(Stage):
     pipelines: Annotated[int, Interval(ge=1, le=2)] = 1  # a block RAM of examples has two ports
     max_rows: Annotated[int, Interval(ge=2, le=16_384)] = 512  # of each class, to train on
     max_classes: Annotated[int, Interval(ge=2, le=256)] = 32
-    save: str | None = None  # a model file, which each run of the model writes
+    save: str | None = None  # a model file to write
 
     @property
     def sizes(self) -> Sizes:
@@ -86,19 +85,25 @@ class Svm(Stage):
         queries = np.flatnonzero(tag == TAG_CLASSIFY)
         examples_before = np.cumsum((tag >= 1) & (tag <= sizes.classes))[queries]
         for_first = np.zeros((len(queries), sizes.pairs), dtype=bool)
-        svms = None
         for count in np.unique(examples_before):
             batch = examples_before == count
             svms = train(self.examples(beats.take(slice(queries[batch][0]))), sizes).best
             for_first[batch] = svms.decide(beats["x"][queries[batch]])
-        if self.save is not None and svms is not None:
-            save_svms(self.context.folder / os.path.expanduser(self.save), svms, self.source.classes)
         return beats.take(queries).carrying(**vote(for_first, sizes.classes))
 
     def transform(self, training: Beats) -> Beats:
         """The circuit answers no example, so this is what it would say of them once it is trained."""
         svms = train(self.examples(training), self.sizes).best
         return training.carrying(**vote(svms.decide(training["x"]), self.sizes.classes))
+
+    def wants_saving(self) -> bool:
+        return self.save is not None
+
+    def save_trained(self, given: Beats) -> None:
+        """The SVMs that classify the last query."""
+        if self.save is not None and len(queries := np.flatnonzero(given["tag"] == TAG_CLASSIFY)):
+            svms = train(self.examples(given.take(slice(queries[-1]))), self.sizes).best
+            save_svms(self.context.path(self.save), svms, self.source.classes)
 
     def plots(self, given: Beats, result: Beats) -> list[Plot]:
         sizes, examples = self.sizes, self.examples(given)
@@ -123,7 +128,7 @@ class Svm(Stage):
 
     def retuned(self) -> "Svm":
         other = copy.copy(self)
-        other.epochs, other.save = 2 if self.epochs == 1 else 1, None
+        other.epochs = 2 if self.epochs == 1 else 1
         return other
 
     def setup(self) -> list[Access]:

@@ -1,6 +1,5 @@
 """The stage `voting`."""
 
-import os
 from typing import Annotated, Any
 
 import numpy as np
@@ -37,8 +36,7 @@ class Voting(Stage):
     def connect(self, source: Payload) -> Payload:
         check_input(source, self.max_classes)
         if self.load is not None:
-            path = self.context.folder / os.path.expanduser(self.load)
-            self._fitted = load_svms(path, source.classes, source["x"].count)
+            self._fitted = load_svms(self.context.path(self.load), source.classes, source["x"].count)
         return answers(source)
 
     def fit(self, training: Beats) -> None:
