@@ -9,9 +9,6 @@ ml/svm/smo/pair_gain.py:
 ml/controller.py:
   "waiting.next = [0 -> 1]":
     This line is built only where `elapsed` is 1, so a beat is due at 0 and at 1 alike, and then replaces `waiting`.
-arith/gains.py:
-  "bus.rdata.next = word[8 * i + [8 -> 9] : 8 * i]": The ninth bit is cut off, since `rdata` has eight.
-  "bus.rdata.next = word[[8 -> 9] * i + 8 : 8 * i]": The slice starts at the same bit, and `rdata` keeps only eight.
 ml/svm/tally.py:
   "closing.next = concat(closing[TALLY_LATENCY [- -> +] 3 :], bool(walk.valid and walk.pair == pairs - 1))":
     The slice grows only by bits above the top of `closing`, which the assignment cuts off.

@@ -1,16 +1,18 @@
 """The stage `divider`."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from annotated_types import Interval
-from myhdl import always_comb, always_seq, block
+from myhdl import block
 
 from hls.blocks.arith.division import division_latency, pipelined_divider, remainder_range, serial_divider
 from hls.blocks.common.delay import pipeline_handshake
+from hls.blocks.common.serial import serial_handshake
 from hls.lang.beats import Beats, dtype_for
 from hls.lang.numbers import Range
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
@@ -49,46 +51,17 @@ class Divider(Stage):
 
     def model(self, beats: Beats) -> Beats:
         dividend, divisor = beats["dividend"].astype(object), beats["divisor"].astype(object)
-        results = divide(dividend, divisor, self.output["quotient"].range)
-        fields = zip(self.output, results, strict=True)
-        return beats.carrying(
-            **{field.name: values.astype(dtype_for(field.range)) for field, values in fields}
-        )
+        results = zip(self.output, divide(dividend, divisor, self.output["quotient"].range), strict=True)
+        return beats.carrying(**{field.name: x.astype(dtype_for(field.range)) for field, x in results})
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
-        circuit = pipelined_divider_stage if self.style == "pipelined" else serial_divider_stage
-        return circuit(clk, rst, inp, out)
-
-
-@block
-def pipelined_divider_stage(clk: Any, rst: Any, inp: Stream, out: Stream) -> Any:
-    advance = signal()
-    return (
-        pipeline_handshake(clk, rst, inp, out, advance, division_latency(out.payload["quotient"].range)),
-        pipelined_divider(clk, inp.dividend, inp.divisor, out.quotient, out.remainder, advance),
-    )
-
-
-@block
-def serial_divider_stage(clk: Any, rst: Any, inp: Stream, out: Stream) -> Any:
-    busy, start, done = signal(), signal(), signal()
-
-    @always_comb
-    def accept() -> None:
-        inp.ready.next = not busy
-        start.next = inp.valid and not busy
-
-    @always_seq(clk.posedge, reset=rst)
-    def hand_over() -> None:
-        if start:
-            busy.next = True
-            out.last.next = inp.last
-        if done:
-            out.valid.next = True
-        if out.valid and out.ready:
-            out.valid.next = False
-            busy.next = False
-
-    divider = serial_divider(clk, rst, start, inp.dividend, inp.divisor, done, out.quotient, out.remainder)
-    return accept, hand_over, divider
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """Its latency is `division_latency`. The serial one takes a clock more, and one beat at a time."""
+        operands, results = (inp.dividend, inp.divisor), (out.quotient, out.remainder)
+        if self.style == "serial":
+            start, done = signal(), signal()
+            divider = serial_divider(clk, rst, start, *operands, done, *results)
+            return serial_handshake(clk, rst, inp, out, start, done), divider
+        advance, latency = signal(), division_latency(self.output["quotient"].range)
+        divider = pipelined_divider(clk, *operands, *results, advance)
+        return pipeline_handshake(clk, rst, inp, out, advance, latency), divider

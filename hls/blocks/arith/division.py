@@ -1,21 +1,21 @@
-"""Shift-and-subtract division, serial and pipelined. Both give the same answers.
+"""Shift-and-subtract division, serial and pipelined. Both give the same results.
 
 The quotient is truncated towards zero, and the remainder has the sign of the dividend. A quotient
 that does not fit its signal saturates, and the remainder is then 0. That covers a zero divisor,
 which counts as positive. The quotient's range sets the number of steps, so a narrow one is cheap.
 """
 
-from typing import Any
-
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.common.delay import delay
+from hls.blocks.common.delay import delay_together
 from hls.blocks.common.words import range_of
 from hls.lang.numbers import Range, UInt
-from hls.lang.signals import signal, signals
+from hls.lang.ports import Circuit, Clock, Enable, In, Out, Reset
+from hls.lang.signals import signal, signals, wires_between
 
 
 def division_steps(quotient: Range) -> int:
+    """One for each bit of the quotient's magnitude."""
     return max(1, quotient.magnitude.bit_length())
 
 
@@ -53,7 +53,10 @@ def _shift_and_subtract(work: int, divisor: int, steps: int) -> int:
 
 
 @block
-def _take_magnitudes(clk: Any, enable: Any, dividend: Any, divisor: Any, begun: _Division, steps: int) -> Any:
+def _take_magnitudes(
+    clk: Clock, enable: Enable, dividend: In, divisor: In, begun: _Division, steps: int
+) -> Circuit:
+    """The first clock: it takes the operands, and sees whether the quotient fits its steps."""
     magnitude = signal(Range(0, range_of(dividend).magnitude))
     work_mask = range_of(begun.work).hi
 
@@ -74,7 +77,10 @@ def _take_magnitudes(clk: Any, enable: Any, dividend: Any, divisor: Any, begun: 
 
 
 @block
-def _restore_signs(clk: Any, enable: Any, work: Any, flags: _Division, quotient: Any, remainder: Any) -> Any:
+def _restore_signs(
+    clk: Clock, enable: Enable, work: In, flags: _Division, quotient: Out, remainder: Out | None
+) -> Circuit:
+    """The last clock: it saturates the quotient, and gives both results their signs."""
     lowest, highest = quotient.min, quotient.max - 1
     steps = division_steps(range_of(quotient))
 
@@ -83,26 +89,22 @@ def _restore_signs(clk: Any, enable: Any, work: Any, flags: _Division, quotient:
         if enable:
             whole = int(work[steps:])
             rest = int(work >> steps)
-            if flags.negative_quotient and (flags.overflow or whole > -lowest):
-                quotient.next = lowest
-                remainder.next = 0
-            elif not flags.negative_quotient and (flags.overflow or whole > highest):
-                quotient.next = highest
-                remainder.next = 0
+            saturates = flags.overflow or (whole > -lowest if flags.negative_quotient else whole > highest)
+            if flags.negative_quotient:
+                quotient.next = lowest if saturates else -whole
             else:
-                quotient.next = -whole if flags.negative_quotient else whole
-                remainder.next = -rest if flags.negative_remainder else rest
+                quotient.next = highest if saturates else whole
+            if remainder is not None:
+                remainder.next = 0 if saturates else -rest if flags.negative_remainder else rest
 
     return finish
 
 
 @block
 def pipelined_divider(
-    clk: Any, dividend: Any, divisor: Any, quotient: Any, remainder: Any = None, enable: Any = True
-) -> Any:
+    clk: Clock, dividend: In, divisor: In, quotient: Out, remainder: Out | None = None, enable: Enable = True
+) -> Circuit:
     """One division in every enabled clock. The result follows `division_latency` of them later."""
-    if remainder is None:
-        remainder = signal(remainder_range(range_of(dividend), range_of(divisor)))
     steps = division_steps(range_of(quotient))
     begun, ended = _Division(range_of(divisor), steps), _Division(range_of(divisor), steps)
     work = signals(range_of(begun.work), steps)
@@ -118,38 +120,29 @@ def pipelined_divider(
                 work[i + 1].next = _shift_and_subtract(int(work[i]), int(divisors[i]), steps) & work_mask
                 divisors[i + 1].next = divisors[i]
 
-    @always_comb
-    def last_step() -> None:
-        ended.work.next = work[steps - 1]
-
     return (
         _take_magnitudes(clk, enable, dividend, divisor, begun, steps),
         subtract,
-        last_step,
-        delay(clk, begun.overflow, ended.overflow, steps, enable),
-        delay(clk, begun.negative_quotient, ended.negative_quotient, steps, enable),
-        delay(clk, begun.negative_remainder, ended.negative_remainder, steps, enable),
-        _restore_signs(clk, enable, ended.work, ended, quotient, remainder),
+        delay_together(clk, wires_between(begun, ended, but=["divisor", "work"]), steps, enable),
+        _restore_signs(clk, enable, work[-1], ended, quotient, remainder),
     )
 
 
 @block
 def serial_divider(
-    clk: Any,
-    rst: Any,
-    start: Any,
-    dividend: Any,
-    divisor: Any,
-    done: Any,
-    quotient: Any,
-    remainder: Any = None,
-) -> Any:
+    clk: Clock,
+    rst: Reset,
+    start: In,
+    dividend: In,
+    divisor: In,
+    done: Out,
+    quotient: Out,
+    remainder: Out | None = None,
+) -> Circuit:
     """Takes its operands with `start`. `done` is set for one clock, `division_latency` clocks later.
 
     The result stands from then until the next division ends. Do not start that one before `done`.
     """
-    if remainder is None:
-        remainder = signal(remainder_range(range_of(dividend), range_of(divisor)))
     steps = division_steps(range_of(quotient))
     begun = _Division(range_of(divisor), steps)
     work = signal(range_of(begun.work))

@@ -1,6 +1,6 @@
 """The stage `dot`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from annotated_types import Interval
 from myhdl import block
@@ -10,6 +10,7 @@ from hls.blocks.common.delay import pipeline_handshake
 from hls.lang.beats import Beats, dtype_for
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
@@ -38,7 +39,8 @@ class Dot(Stage):
         return beats.carrying(total=(beats["a"].astype(exact) * beats["b"].astype(exact)).sum(axis=1))
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """Its latency is `dot_latency`."""
         advance = signal()
         return (
             pipeline_handshake(clk, rst, inp, out, advance, dot_latency(len(inp.a))),

@@ -4,12 +4,11 @@ The products are summed along short chains, which the DSP blocks' own adders car
 the chains meet in an adder tree, so the tree takes a quarter of the LUTs that it otherwise would.
 """
 
-from typing import Any
-
 from myhdl import always, always_comb, block
 
-from hls.blocks.common.words import Packed, range_of, word_of
+from hls.blocks.common.words import Packed, lane_at, range_of, word_of
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, Enable, Inputs, Out, Outputs
 from hls.lang.signals import signals
 
 CHAIN_LENGTH = 4
@@ -20,6 +19,7 @@ def _chain_count(lanes: int) -> int:
 
 
 def dot_range(a: Range, b: Range, lanes: int) -> Range:
+    """Holds the total, and every partial sum on the way to it."""
     return ((a * b) | Range(0, 0)).sum_of(lanes)
 
 
@@ -31,8 +31,8 @@ def dot_latency(lanes: int) -> int:
 
 @block
 def _multiply_lanes(
-    clk: Any, enable: Any, a: list[Any], b: list[Any], first: int, wait: int, products: list[Any]
-) -> Any:
+    clk: Clock, enable: Enable, a: Inputs, b: Inputs, first: int, wait: int, products: Outputs
+) -> Circuit:
     """The products of the lanes from `first` on, whose operands first `wait` some clocks."""
     count = len(products)
     waiting = wait * count
@@ -55,8 +55,8 @@ def _multiply_lanes(
 
 @block
 def _multiply_packed(
-    clk: Any, enable: Any, a: Packed, b: Packed, first: int, wait: int, products: list[Any]
-) -> Any:
+    clk: Clock, enable: Enable, a: Packed, b: Packed, first: int, wait: int, products: Outputs
+) -> Circuit:
     """The same for packed lanes, which wait as words."""
     count, a_bits, b_bits = len(products), a.lane.bits, b.lane.bits
     late_a, late_b = signals(word_of(a.lane, count), wait + 1), signals(word_of(b.lane, count), wait + 1)
@@ -65,10 +65,8 @@ def _multiply_packed(
     def multiply() -> None:
         if enable:
             for i in range(count):
-                products[i].next = (
-                    late_a[wait][(i + 1) * a_bits : i * a_bits].signed()
-                    * late_b[wait][(i + 1) * b_bits : i * b_bits].signed()
-                )
+                a_lane = lane_at(late_a[wait], i * a_bits, a_bits, signed=True)
+                products[i].next = a_lane * lane_at(late_b[wait], i * b_bits, b_bits, signed=True)
             for i in range(wait, 0, -1):
                 late_a[i].next = late_a[i - 1]
                 late_b[i].next = late_b[i - 1]
@@ -79,25 +77,15 @@ def _multiply_packed(
 
 
 @block
-def _chain_link(clk: Any, enable: Any, products: list[Any], before: list[Any], sums: list[Any]) -> Any:
-    """Adds one more product to every chain that has one left."""
-    chains, count = len(sums), len(products)
-
-    if not before:
-
-        @always(clk.posedge)
-        def begin_sums() -> None:
-            if enable:
-                for i in range(chains):
-                    sums[i].next = products[i]
-
-        return begin_sums
+def _chain_link(clk: Clock, enable: Enable, products: Inputs, before: Inputs, sums: Outputs) -> Circuit:
+    """Adds one more product to every chain that has one left. The first link has no sums `before`."""
+    chains, count, is_first = len(sums), len(products), not before
 
     @always(clk.posedge)
     def accumulate() -> None:
         if enable:
             for i in range(count):
-                sums[i].next = before[i] + products[i]
+                sums[i].next = products[i] if is_first else before[i] + products[i]
             for i in range(count, chains):
                 sums[i].next = before[i]
 
@@ -105,7 +93,8 @@ def _chain_link(clk: Any, enable: Any, products: list[Any], before: list[Any], s
 
 
 @block
-def _tree_level(clk: Any, enable: Any, terms: list[Any], sums: list[Any]) -> Any:
+def _tree_level(clk: Clock, enable: Enable, terms: Inputs, sums: Outputs) -> Circuit:
+    """Adds the terms in pairs, in one clock."""
     couples, odd = divmod(len(terms), 2)
 
     @always(clk.posedge)
@@ -120,18 +109,19 @@ def _tree_level(clk: Any, enable: Any, terms: list[Any], sums: list[Any]) -> Any
 
 
 @block
-def dot_product(clk: Any, a: Any, b: Any, total: Any, enable: Any = True) -> Any:
+def dot_product(
+    clk: Clock, a: Inputs | Packed, b: Inputs | Packed, total: Out, enable: Enable = True
+) -> Circuit:
     """One dot product in every enabled clock. `total` follows `dot_latency` of them later.
 
     The operands are two lists of signals, or both `Packed`.
     """
     lanes = len(a)
     chains = _chain_count(lanes)
-    is_packed = isinstance(a, Packed)
-    a_lane, b_lane = (a.lane, b.lane) if is_packed else (range_of(a[0]), range_of(b[0]))
-    multiply = _multiply_packed if is_packed else _multiply_lanes
+    a_lane, b_lane = (each.lane if isinstance(each, Packed) else range_of(each[0]) for each in (a, b))
+    multiply = _multiply_packed if isinstance(a, Packed) else _multiply_lanes
     parts = []
-    terms: list[Any] = []
+    terms: Outputs = []
     gathered = 0  # the most products that one term has so far
 
     for first in range(0, lanes, chains):

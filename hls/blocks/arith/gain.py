@@ -1,16 +1,17 @@
 """The stage `gain`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from annotated_types import Interval
 from myhdl import always, block
 
 from hls.blocks.arith.gains import DEVIATIONS, Deviations, Gains, HostGains, scaler
-from hls.blocks.arith.lane_by_lane import Turn, lane_by_lane
-from hls.blocks.common.tags import tagged_beats, tagged_payload
+from hls.blocks.arith.lane_by_lane import LaneUnit, lane_by_lane
+from hls.blocks.common.sideband import Sideband
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.registers import RegisterBus
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
@@ -27,7 +28,7 @@ class Gain(HostGains, Stage):
     def connect(self, source: Payload) -> Payload:
         x = source.vector("x")
         self.gains = Gains([f"x_{lane}" for lane in range(x.count)], x.range, self.bits, self.deviations)
-        return tagged_payload(source, Array[Int[self.bits], x.count])
+        return Sideband.tag(source).payload(x=Array[Int[self.bits], x.count])
 
     def fit(self, training: Beats) -> None:
         if not len(training):
@@ -35,19 +36,20 @@ class Gain(HostGains, Stage):
         self.gains.fit(training["x"])
 
     def model(self, beats: Beats) -> Beats:
-        return tagged_beats(beats, self.gains.apply(beats["x"]))
+        return Sideband.tag(self.source).beats(beats, x=self.gains.apply(beats["x"]))
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
-        turn, value = Turn(len(out.x), Int[self.bits]), signal(self.gains.values)
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """Each lane takes `Gains.cycles` clocks."""
+        unit, value = LaneUnit(len(out.x), Int[self.bits]), signal(self.gains.values)
 
         @always(clk.posedge)
         def choose() -> None:
-            if turn.start:
-                value.next = inp.x[turn.lane]
+            if unit.start:
+                value.next = inp.x[unit.lane]
 
-        unit = scaler(clk, rst, RegisterBus(pins), turn.start, value, turn, self.gains)
-        return lane_by_lane(clk, rst, inp, out, turn), choose, unit
+        scaling = scaler(clk, rst, RegisterBus(pins), unit.start, value, unit, self.gains)
+        return lane_by_lane(clk, rst, inp, out, unit), choose, scaling
 
     def notes(self, beats: Beats) -> list[str]:
         return self.gains.notes(beats["x"])

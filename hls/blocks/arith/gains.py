@@ -11,16 +11,19 @@ from typing import Annotated, Any
 
 import numpy as np
 from annotated_types import Interval
-from myhdl import always, always_comb, always_seq, block
+from myhdl import always, always_comb, block
 
 from hls.blocks.arith.division import division_latency, serial_divider
-from hls.blocks.arith.lane_by_lane import Turn
+from hls.blocks.arith.lane_by_lane import LaneUnit
 from hls.blocks.common.delay import delay
+from hls.blocks.common.register_bank import RegisterBank
+from hls.blocks.common.register_table import TablePort, register_table
 from hls.blocks.common.words import range_of
 from hls.lang.beats import dtype_for
 from hls.lang.numbers import Int, Range, UInt
+from hls.lang.ports import Circuit, Clock, In, Reset
 from hls.lang.registers import STAGE_ADDRESS_BITS, Access, Register, RegisterBus
-from hls.lang.signals import Ram, signal
+from hls.lang.signals import signal
 from hls.support.errors import HlsError
 
 Deviations = Annotated[float, Interval(ge=0.5, le=256)]
@@ -32,6 +35,8 @@ HOST_FEATURES = (1 << STAGE_ADDRESS_BITS) // (2 * SLOT)
 
 @dataclass
 class Gains:
+    """The offsets and divisors of features that hold `values`, for an output of `bits` bits."""
+
     names: Sequence[str]
     values: Range
     bits: int
@@ -58,10 +63,8 @@ class Gains:
         """The mean goes to 0, and `deviations` standard deviations to the end of the range."""
         self.constant = []
         for i, column in enumerate(training.astype(float).T):
-            low, high = (
-                np.quantile(column, TAIL, method="higher"),
-                np.quantile(column, 1 - TAIL, method="lower"),
-            )
+            low = np.quantile(column, TAIL, method="higher")
+            high = np.quantile(column, 1 - TAIL, method="lower")
             tamed = column.clip(low, high) if low < high else column
             divisor = min(max(2, round(2 * self.deviations * tamed.std())), UInt[self.width].hi)
             if tamed.min() == tamed.max():
@@ -131,61 +134,16 @@ class HostGains:
 
 
 @block
-def _gain_table(
-    clk: Any, rst: Any, bus: RegisterBus, fetch: Any, lane: Any, offset: Any, divisor: Any, gains: Gains
-) -> Any:
-    """A RAM for each byte, all on one address. `offset` and `divisor` stand in the clock after `fetch`."""
-    features, size, width = len(gains.names), gains.bytes, gains.width
-    banks = [
-        Ram(UInt[8], features, [number >> 8 * byte & 0xFF for number in numbers])
-        for numbers in (gains.offsets, gains.divisors)
-        for byte in range(size)
-    ]
-    locations = tuple(slot * SLOT + byte for slot in range(2) for byte in range(size))
-    row, word = signal(Range.below(features)), signal(UInt[16 * size])
-    waiting, writing, serving, served, mapped = (signal() for _ in range(5))
+def scaler(
+    clk: Clock, rst: Reset, bus: RegisterBus, start: In, value: In, unit: LaneUnit, gains: Gains
+) -> Circuit:
+    """Reads `value` in the clock after `start`, and makes it `unit.result`, scaled for `unit.lane`.
 
-    @always_comb
-    def share() -> None:
-        asked = bus.address // (2 * SLOT)
-        mapped.next = asked < features
-        serving.next = waiting and not fetch
-        row.next = asked if asked < features and not fetch else lane
-
-    @always_seq(clk.posedge, reset=rst)
-    def answer() -> None:
-        if bus.read or bus.write:
-            writing.next = bus.write
-        waiting.next = bus.read or bus.write or (waiting and fetch)
-        served.next = serving
-        bus.done.next = served
-
-    @always(clk.posedge)
-    def access() -> None:
-        if fetch or serving:
-            for i in range(2 * size):
-                word.next[8 * i + 8 : 8 * i] = banks[i][row]
-                if serving and writing and mapped and bus.address % (2 * SLOT) == locations[i]:
-                    banks[i][row].next = bus.wdata
-        if served:
-            bus.rdata.next = 0
-            for i in range(2 * size):
-                if mapped and bus.address % (2 * SLOT) == locations[i]:
-                    bus.rdata.next = word[8 * i + 8 : 8 * i]
-
-    @always_comb
-    def split() -> None:
-        offset.next = word[width:].signed()
-        divisor.next = word[8 * size + width : 8 * size]
-
-    return share, answer, access, split
-
-
-@block
-def scaler(clk: Any, rst: Any, bus: RegisterBus, start: Any, value: Any, turn: Turn, gains: Gains) -> Any:
-    """Ends a turn with `value` scaled. It reads `value` in the clock after `start`."""
+    `unit.done` comes `gains.cycles` - 1 clocks after `start`.
+    """
     bits, half = gains.bits, 1 << gains.bits - 1
-    offset, divisor = signal(Int[gains.width]), signal(UInt[gains.width])
+    table = TablePort(unit.lane, start, [Int[gains.width], UInt[gains.width]])
+    bank, (offset, divisor) = RegisterBank(bus, gains.registers()), table.values
     excess, stretch = signal(range_of(value) - range_of(offset)), signal(range_of(divisor))
     dividend, quotient = signal(Range(0, range_of(excess).hi << bits)), signal(UInt[bits])
     fetched, dividing = signal(), signal()
@@ -199,13 +157,13 @@ def scaler(clk: Any, rst: Any, bus: RegisterBus, start: Any, value: Any, turn: T
     @always_comb
     def shift() -> None:
         dividend.next = max(0, int(excess)) << bits
-        turn.result.next = quotient - half
+        unit.result.next = quotient - half
 
     return (
-        _gain_table(clk, rst, bus, start, turn.lane, offset, divisor, gains),
+        register_table(clk, rst, bank, table, [gains.offsets, gains.divisors], latency=1),
         delay(clk, start, fetched, 1, rst=rst),
         delay(clk, fetched, dividing, 1, rst=rst),
         subtract,
         shift,
-        serial_divider(clk, rst, dividing, dividend, stretch, turn.done, quotient),
+        serial_divider(clk, rst, dividing, dividend, stretch, unit.done, quotient),
     )

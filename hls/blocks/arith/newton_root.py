@@ -4,7 +4,6 @@ From a guess r that is not too small, r = (r + x // r) // 2 falls until it is th
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from myhdl import always, always_seq, block
@@ -12,6 +11,7 @@ from myhdl import always, always_seq, block
 from hls.blocks.arith.division import division_latency, serial_divider
 from hls.blocks.common.words import range_of
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.signals import signal
 
 
@@ -34,8 +34,11 @@ def newton_cycles(values: Range) -> int:
 
 
 @block
-def newton_root(clk: Any, rst: Any, start: Any, value: Any, done: Any, root: Any) -> Any:
-    """`value` must stand from `start` until `done`, which is one clock long. `root` stands from then on."""
+def newton_root(clk: Clock, rst: Reset, start: In, value: In, done: Out, root: Out) -> Circuit:
+    """`value` must stand from `start` until `done`, which comes within `newton_cycles`.
+
+    `done` is one clock long, and `root` stands from then on.
+    """
     roots = exact_root_range(range_of(value)).full
     guess, quotient, bits = signal(roots), signal(roots), roots.bits
     dividing, divided = signal(), signal()

@@ -1,23 +1,23 @@
 """The stage `sqrt`."""
 
-import copy
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from annotated_types import Interval
 from myhdl import always_comb, block
 
-from hls.blocks.arith.lane_by_lane import Turn, lane_by_lane
+from hls.blocks.arith.lane_by_lane import LaneUnit, lane_by_lane
 from hls.blocks.arith.newton_root import exact_root_range, exact_roots, newton_cycles, newton_root
 from hls.blocks.arith.table_root import INDEX_BITS, ROOT_LATENCY, root_range, table_root, table_roots
-from hls.blocks.common.delay import delay, pipeline_handshake
-from hls.blocks.common.tags import tag_of, tagged_beats, tagged_payload
+from hls.blocks.common.delay import pipeline_handshake
+from hls.blocks.common.sideband import Sideband
 from hls.blocks.common.words import range_of
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, UInt
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
-from hls.lang.stream import Stream
+from hls.lang.stream import Stream, field_signals
 from hls.support.errors import HlsError
 
 MOST_BITS = 63
@@ -40,25 +40,22 @@ class Sqrt(Stage):
                 f"it needs unsigned integers of at most {MOST_BITS} bits, but its input has {source}"
             )
         root = exact_root_range(x.range) if self.method == "newton" else root_range(x.range, self.index_bits)
-        return tagged_payload(source, root if x.lanes is None else Array[root, x.lanes])
+        return Sideband.tag(source).payload(x=root if x.lanes is None else Array[root, x.lanes])
 
     def model(self, beats: Beats) -> Beats:
         x = beats["x"]
-        return tagged_beats(
-            beats, exact_roots(x) if self.method == "newton" else table_roots(x, self.index_bits)
-        )
+        roots = exact_roots(x) if self.method == "newton" else table_roots(x, self.index_bits)
+        return Sideband.tag(self.source).beats(beats, x=roots)
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """By table, its latency is ROOT_LATENCY. By Newton's method, a lane takes up to `newton_cycles`."""
         if self.method == "newton":
-            return _roots_in_turn(clk, rst, inp, out)
-        advance = signal()
-        lanes = zip(inp.x, out.x, strict=True) if self.source["x"].lanes else [(inp.x, out.x)]
-        return (
-            pipeline_handshake(clk, rst, inp, out, advance, ROOT_LATENCY),
-            delay(clk, tag_of(inp), tag_of(out), ROOT_LATENCY, advance),
-            [table_root(clk, value, root, advance, self.index_bits) for value, root in lanes],
-        )
+            return _newton_roots(clk, rst, inp, out)
+        advance, sideband = signal(), Sideband.tag(self.source).wires(inp, out)
+        lanes = zip(field_signals(inp, "x"), field_signals(out, "x"), strict=True)
+        roots = [table_root(clk, value, root, advance, self.index_bits) for value, root in lanes]
+        return pipeline_handshake(clk, rst, inp, out, advance, ROOT_LATENCY, sideband), roots
 
     @property
     def _beat_cycles(self) -> int:
@@ -73,15 +70,14 @@ class Sqrt(Stage):
 
 
 @block
-def _roots_in_turn(clk: Any, rst: Any, inp: Stream, out: Stream) -> Any:
-    values, gathered = inp.x, copy.copy(out)
-    if inp.payload["x"].lanes is None:
-        values, vars(gathered)["x"] = [inp.x], [out.x]
-    turn, value = Turn(len(values), out.payload["x"].range), signal(range_of(values[0]))
+def _newton_roots(clk: Clock, rst: Reset, inp: Stream, out: Stream) -> Circuit:
+    """One unit serves the lanes in order."""
+    values = field_signals(inp, "x")
+    unit, value = LaneUnit(len(values), out.payload["x"].range), signal(range_of(values[0]))
 
     @always_comb
     def choose() -> None:
-        value.next = values[turn.lane]
+        value.next = values[unit.lane]
 
-    root = newton_root(clk, rst, turn.start, value, turn.done, turn.result)
-    return lane_by_lane(clk, rst, inp, gathered, turn), choose, root
+    root = newton_root(clk, rst, unit.start, value, unit.done, unit.result)
+    return lane_by_lane(clk, rst, inp, out, unit), choose, root

@@ -6,13 +6,13 @@ by half as many. The root is within 0.5 + 1.25 √x / 2 ** index_bits of √x.
 
 import functools
 import math
-from typing import Any
 
 import numpy as np
 from myhdl import always, block
 
 from hls.blocks.common.words import range_of
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, Enable, In, Out
 from hls.lang.signals import Ram, signal, signals
 
 ROOT_LATENCY = 5
@@ -46,7 +46,9 @@ def root_range(values: Range, index_bits: int = INDEX_BITS) -> Range:
 
 
 @block
-def table_root(clk: Any, value: Any, root: Any, enable: Any = True, index_bits: int = INDEX_BITS) -> Any:
+def table_root(
+    clk: Clock, value: In, root: Out, enable: Enable = True, index_bits: int = INDEX_BITS
+) -> Circuit:
     """One root in every enabled clock. It follows ROOT_LATENCY of them later."""
     values, fraction = range_of(value), _fraction_bits(index_bits)
     entries = _table(index_bits)[: values.hi + 1]

@@ -6,7 +6,7 @@ from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.common.words import lane_at, range_of
 from hls.lang.numbers import UInt
-from hls.lang.ports import Circuit, Clock, Enable, In, Out, Reset, Wires
+from hls.lang.ports import Circuit, Clock, Enable, In, Out, Outputs, Reset, Wires
 from hls.lang.signals import signal, signals, wires_between
 from hls.lang.stream import Stream
 
@@ -39,6 +39,21 @@ def delay(
             for i in range(cycles - 2):
                 taps[i + 1].next = taps[i]
             delayed.next = taps[cycles - 2]
+
+    return shift
+
+
+@block
+def shift_register(clk: Clock, source: In, lanes: Outputs, enable: Enable) -> Circuit:
+    """`source` enters the last lane in each enabled clock, so a vector that arrives in order fills them."""
+    last = len(lanes) - 1
+
+    @always(clk.posedge)
+    def shift() -> None:
+        if enable:
+            for i in range(last):
+                lanes[i].next = lanes[i + 1]
+            lanes[last].next = source
 
     return shift
 

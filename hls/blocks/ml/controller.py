@@ -1,18 +1,20 @@
 """The stage `controller`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from annotated_types import Interval
-from myhdl import always, always_comb, always_seq, block
+from myhdl import always_comb, always_seq, block
 
+from hls.blocks.common.delay import pipeline_handshake
 from hls.blocks.dsp.recordings import sample_rate
 from hls.lang.beats import Beats
 from hls.lang.numbers import Range
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
-from hls.lang.stream import Stream
+from hls.lang.stream import Stream, field_signals, rewired
 from hls.lang.units import Duration
 from hls.support.errors import HlsError
 
@@ -20,7 +22,7 @@ from hls.support.errors import HlsError
 class Controller(Stage):
     """Follows a classifier. It tries again while no movement is identified, and then holds its result.
 
-    After `timeout` without an answer, the tries begin anew.
+    After `timeout` without a prediction, the tries begin anew.
     Time is that of the signal: the field `elapsed` counts samples. Without it, each beat is one.
     """
 
@@ -32,11 +34,11 @@ class Controller(Stage):
         if source["predicted"].lanes is not None or not source.classes:
             raise HlsError(f"it needs one class in 'predicted', but its input has {source}")
         rate, self._timed = sample_rate(source), "elapsed" in source
-        self._hold, self._patience = round(self.hold * rate), max(2, round(self.timeout * rate))
-        if self._timed and max(self._hold, self._patience) > (most := source["elapsed"].range.hi):
+        self._hold, self._timeout = round(self.hold * rate), max(2, round(self.timeout * rate))
+        if self._timed and max(self._hold, self._timeout) > (most := source["elapsed"].range.hi):
             raise HlsError(f"hold and timeout can be at most {most / rate:.0f} s")
-        self._kept = [field for field in source if field.name not in ("elapsed", "attempt", "settled")]
-        fields = {field.name: field.type for field in self._kept}
+        self._kept = [name for name in source.fields if name not in ("elapsed", "attempt", "settled")]
+        fields = {name: source[name].type for name in self._kept}
         return source.carrying(**fields, attempt=Range(0, self.tries), settled=bool)
 
     def model(self, beats: Beats) -> Beats:
@@ -46,57 +48,42 @@ class Controller(Stage):
             elapsed = int(beats["elapsed"][row]) if self._timed else 1
             waiting = max(0, waiting - elapsed)
             if not waiting:
-                failed = attempts[row] = 1 if elapsed >= self._patience else failed + 1
+                failed = attempts[row] = 1 if elapsed >= self._timeout else failed + 1
                 if identified[row] or failed == self.tries:
                     waiting, failed = self._hold, 0
             if beats.last[row] and not self._timed:
                 waiting = failed = 0
-        kept = {field.name: beats[field.name] for field in self._kept}
+        kept = {name: beats[name] for name in self._kept}
         settled = (identified | (attempts == self.tries)).astype(np.int64)
         return beats.carrying(**kept, attempt=attempts, settled=settled).take(attempts > 0)
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
-        tries, hold, timeout, classes = self.tries, self._hold, self._patience, len(self.source.classes)
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """Its latency is 1 clock. It drops the beats that arrive while it holds a result."""
+        tries, hold, timeout, classes = self.tries, self._hold, self._timeout, len(self.source.classes)
         timed, elapsed = self._timed, inp.elapsed if self._timed else 1
-        waiting, failed = signal(Range(0, max(1, hold))), signal(Range(0, tries))
-        moves, due, attempt, settles = signal(), signal(), signal(Range(0, tries + 1)), signal()
-        copies = [(inp.last, out.last)]
-        for field in self._kept:
-            given, kept = getattr(inp, field.name), getattr(out, field.name)
-            copies += zip(given, kept, strict=True) if field.lanes else [(given, kept)]
+        waiting, failed = signal(Range(0, max(1, hold))), signal(Range.below(tries))
+        advance, due, attempt, settles = signal(), signal(), signal(Range(0, tries)), signal()
+        kept = zip(field_signals(inp, *self._kept), field_signals(out, *self._kept), strict=True)
+        fields = [*kept, (attempt, out.attempt), (settles, out.settled)]
 
         @always_comb
         def judge() -> None:
-            free = out.ready or not out.valid
             number = 1 if elapsed >= timeout else failed + 1
-            inp.ready.next = free
-            moves.next = inp.valid and free
-            due.next = elapsed >= waiting
+            due.next = inp.valid and elapsed >= waiting
             attempt.next = number
             settles.next = inp.predicted < classes or number == tries
 
         @always_seq(clk.posedge, reset=rst)
         def follow() -> None:
-            if out.ready:
-                out.valid.next = False
-            if moves:
-                if due:
-                    out.valid.next = True
+            if advance and inp.valid:
+                if inp.last and not timed:
+                    waiting.next = 0
+                    failed.next = 0
+                elif due:
                     waiting.next = hold if settles else 0
                     failed.next = 0 if settles else attempt
                 else:
                     waiting.next = waiting - elapsed
-                if inp.last and not timed:
-                    waiting.next = 0
-                    failed.next = 0
 
-        @always(clk.posedge)
-        def keep() -> None:
-            if moves and due:
-                out.attempt.next = attempt
-                out.settled.next = settles
-                for given, kept in copies:
-                    kept.next = given
-
-        return judge, follow, keep
+        return judge, follow, pipeline_handshake(clk, rst, rewired(inp, valid=due), out, advance, 1, fields)

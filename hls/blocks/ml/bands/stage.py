@@ -7,12 +7,13 @@ from annotated_types import Interval
 from myhdl import always, block
 
 from hls.blocks.common.delay import pipeline_handshake
-from hls.blocks.common.riders import Riders
+from hls.blocks.common.sideband import Sideband
 from hls.blocks.ml.bands.fitting import limits_between, overhang
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import Payload
 from hls.lang.plot import Plot
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
@@ -42,9 +43,8 @@ class Bands(Stage):
         self._classes = [source.classes.index(name) for name in self.order or source.classes]
         self._mean, self._variance = np.array(self.mean or []), np.array(self.variance or [])
         self._tolerance = self.tolerance or 1.0
-        self._riders = Riders(source, but=["predicted"])
-        scores = Array[Range(0, 3), self.count]
-        return source.carrying(predicted=Range(0, self.count), scores=scores, **self._riders.types)
+        self._sideband = Sideband(source, but=["predicted"])
+        return self._sideband.payload(predicted=Range(0, self.count), scores=Array[Range(0, 3), self.count])
 
     def _check_classes(self, classes: tuple[str, ...]) -> None:
         if len(classes) != self.count:
@@ -89,25 +89,21 @@ class Bands(Stage):
     def _confirming(self) -> tuple[list[int], list[int]]:
         """For each band, the least and the greatest raw variance ratio that confirms it."""
         lows = [int(limit / self._tolerance * self._one) for limit in self._variance]
-        return [0, *lows], [
-            *(int(limit * self._tolerance * self._one) for limit in self._variance),
-            self._most,
-        ]
+        highs = [int(limit * self._tolerance * self._one) for limit in self._variance]
+        return [0, *lows], [*highs, self._most]
 
     def model(self, beats: Beats) -> Beats:
-        band, (lows, highs), variance = (
-            self._band(beats),
-            self._confirming(),
-            beats["variance_ratio"][:, None],
-        )
+        band, variance = self._band(beats), beats["variance_ratio"][:, None]
+        lows, highs = self._confirming()
         by_band = 2 * (band[:, None] == np.arange(self.count)) + ((lows <= variance) & (variance <= highs))
         scores = by_band[:, np.argsort(self._classes)]
         predicted = np.where(scores.max(axis=1) == 3, scores.argmax(axis=1), self.count)
-        return beats.carrying(predicted=predicted, scores=scores, **self._riders.of(beats))
+        return self._sideband.beats(beats, predicted=predicted, scores=scores)
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
-        advance, unidentified, riders = signal(), self.count, self._riders.wires(inp, out)[1:]
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """Its latency is 1 clock."""
+        advance, unidentified = signal(), self.count
         edges = [0, *self._raw(self._mean), self.source["mean_ratio"].range.hi + 1]
         scores = [out.scores[label] for label in self._classes]
         bands = list(zip(self._classes, scores, edges, edges[1:], *self._confirming(), strict=False))
@@ -122,10 +118,8 @@ class Bands(Stage):
                     score.next = 2 * named + confirmed
                     if named and confirmed:
                         out.predicted.next = label
-                for given, kept in riders:
-                    kept.next = given
 
-        return compare, pipeline_handshake(clk, rst, inp, out, advance, 1)
+        return compare, pipeline_handshake(clk, rst, inp, out, advance, 1, self._sideband.wires(inp, out))
 
     def facts(self) -> dict[str, Any]:
         return {

@@ -7,12 +7,14 @@ import numpy as np
 from annotated_types import Interval
 from myhdl import block
 
+from hls.blocks.common.sideband import Sideband
 from hls.blocks.ml.neural.circuit import network
 from hls.blocks.ml.neural.dense import LINEAR, Dense
 from hls.blocks.ml.neural.network import through
 from hls.lang.beats import NO_LABEL, Beats
 from hls.lang.numbers import Array, Range
-from hls.lang.payload import FieldType, Payload
+from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.support.errors import HlsError
@@ -30,7 +32,7 @@ class _NeuralClassifier(Stage):
 
     _layers: Sequence[Dense] = ()
 
-    def _answers(self, source: Payload, classes: tuple[str, ...]) -> Payload:
+    def _output_for(self, source: Payload, classes: tuple[str, ...]) -> Payload:
         if source.vector("x").range.bits > MAX_FEATURE_BITS:
             raise HlsError(
                 f"it takes features of at most {MAX_FEATURE_BITS} bits, but its input has {source}",
@@ -38,13 +40,10 @@ class _NeuralClassifier(Stage):
             )
         if len(classes) < 2:
             raise HlsError(f"it needs labelled data of at least 2 classes, but the data has {len(classes)}")
-        fields: dict[str, FieldType] = {
-            "predicted": Range.below(len(classes)),
-            "scores": Array[LINEAR, len(classes)],
-        }
-        return Payload(
-            fields | ({"tag": source["tag"].type} if "tag" in source else {}), source.rate, classes
-        )
+        sideband, count = Sideband.tag(source), len(classes)
+        output = sideband.payload(predicted=Range.below(count), scores=Array[LINEAR, count])
+        output.classes = classes
+        return output
 
     def _examples(self, training: Beats) -> Beats:
         examples, names = training.take(training.label != NO_LABEL), self.output.classes
@@ -67,10 +66,11 @@ class _NeuralClassifier(Stage):
         fields = {"predicted": results[:, :classes].argmax(axis=1), "scores": results[:, :classes]}
         if "moving" in self.output:
             fields["moving"] = results[:, classes]
-        return beats.carrying(**fields, **({"tag": beats["tag"]} if "tag" in beats else {}))
+        return Sideband.tag(self.source).beats(beats, **fields)
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """One vector at a time, in fewer than `_vector_cycles` clocks."""
         return network(clk, rst, inp, out, self.layers, self.multipliers)
 
     def facts(self) -> dict[str, Any]:

@@ -32,15 +32,15 @@ class Elm(_NeuralClassifier):
     multipliers: Multipliers = 32
 
     def connect(self, source: Payload) -> Payload:
-        answers = self._answers(source, source.classes)
+        output = self._output_for(source, source.classes)
         if not self.rest_output:
-            return answers
+            return output
         if REST not in source.classes:
             raise HlsError(
                 f"rest_output needs a class called '{REST}', but the data has {list(source.classes)}",
                 hint="Name it in the manifest's labels, and do not set signal.rest to drop.",
             )
-        return answers.replace(moving=LINEAR)
+        return output.replace(moving=LINEAR)
 
     def _hidden(self, x: np.ndarray) -> tuple[Layer, float]:
         """The hidden layer, and what one step of its weights stands for.
@@ -70,24 +70,24 @@ class Elm(_NeuralClassifier):
         ]
 
     def transform(self, training: Beats) -> Beats:
-        """Each half of every class is answered by a machine fitted on the other half.
+        """Each half of every class is predicted by a machine fitted on the other half.
 
         On rows that it was fitted on, an ELM is surer than it will be of a new repetition.
         """
-        answers, is_late = self.model(training), np.zeros(len(training), dtype=bool)
+        output, is_late = self.model(training), np.zeros(len(training), dtype=bool)
         for label in range(len(self.output.classes)):
             rows = np.flatnonzero(training.label == label)
             if len(rows) < 2:
-                return answers
+                return output
             is_late[rows[len(rows) // 2 :]] = True
         for half in (is_late, ~is_late):
             twin = copy.copy(self)
             twin.fit(training.take(~half))
             theirs, scale = twin.model(training.take(half)), twin.layers[-1].unit / self.layers[-1].unit
-            answers["predicted"][half] = theirs["predicted"]
+            output["predicted"][half] = theirs["predicted"]
             for name in {"scores", "moving"} & set(theirs.fields):
-                answers[name][half] = np.rint(theirs[name] * scale).clip(LINEAR.lo, LINEAR.hi)
-        return answers
+                output[name][half] = np.rint(theirs[name] * scale).clip(LINEAR.lo, LINEAR.hi)
+        return output
 
     def in_floating_point(self, training: Beats) -> Network:
         """The same machine, fitted and run with no rounding, to compare with."""

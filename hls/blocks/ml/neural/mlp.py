@@ -33,18 +33,18 @@ class Mlp(_NeuralClassifier):
 
     def connect(self, source: Payload) -> Payload:
         if self.load is None:
-            return self._answers(source, source.classes)
+            return self._output_for(source, source.classes)
         loaded, features = load_network(self._path(self.load)), source.vector("x").count
-        answers = self._answers(source, source.classes or loaded.classes)
-        if set(loaded.classes) != set(answers.classes):
+        output = self._output_for(source, source.classes or loaded.classes)
+        if set(loaded.classes) != set(output.classes):
             raise HlsError(
-                f"the model has the classes {list(loaded.classes)}, but the data has {list(answers.classes)}",
+                f"the model has the classes {list(loaded.classes)}, but the data has {list(output.classes)}",
                 hint=f"Give {self.name}.load a model of these classes. save_mlp's `classes` renames them.",
             )
         if loaded.features != features:
             raise HlsError(f"the model takes {loaded.features} features, but its input has {features}")
-        self._adopt(loaded.in_order(answers.classes), np.empty((0, features)))
-        return answers
+        self._adopt(loaded.in_order(output.classes), np.empty((0, features)))
+        return output
 
     def _path(self, name: str) -> Path:
         return self.context.folder / os.path.expanduser(name)
@@ -77,10 +77,10 @@ class Mlp(_NeuralClassifier):
         return np.asarray(through(self.layers, beats["x"]).argmax(axis=1))
 
     def model(self, beats: Beats) -> Beats:
-        answers = super().model(beats)
+        output = super().model(beats)
         if self.save is not None:
             save_network(self._path(self.save), self.network)
-        return answers
+        return output
 
     def notes(self, beats: Beats) -> list[str]:
         notes = []

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from myhdl import always, always_seq, block
 
-from hls.blocks.common.words import packed, word_of
+from hls.blocks.common.words import lane_at, packed, word_of
 from hls.blocks.ml.neural.dense import Dense
 from hls.blocks.ml.svm.smo.xorshift import STATE_BITS, STATE_MASK, next_random
 from hls.lang.numbers import Int, Range, UInt
+from hls.lang.ports import Circuit, Clock, Outputs, Reset
 from hls.lang.signals import Ram, signal, signals
 
 DRAW = Int[8]
@@ -43,7 +44,8 @@ class Fetch:
 
 
 @block
-def stored_weights(clk: Any, fetch: Fetch, weights: list[Any], layer: Dense) -> Any:
+def stored_weights(clk: Clock, rst: Reset, fetch: Fetch, weights: Outputs, layer: Dense) -> Circuit:
+    """Reads them from a memory. They stand two clocks after `fetch.valid`."""
     lanes, bits = len(weights), layer.weight.bits
     words = [
         packed(row, layer.weight)
@@ -59,14 +61,15 @@ def stored_weights(clk: Any, fetch: Fetch, weights: list[Any], layer: Dense) -> 
             word.next = memory[fetch.address]
         if fetch.arrived:
             for i in range(lanes):
-                weights[i].next = word[(i + 1) * bits : i * bits].signed()
+                weights[i].next = lane_at(word, i * bits, bits, signed=True)
 
     return read
 
 
 @block
-def drawn_weights(clk: Any, rst: Any, fetch: Fetch, weights: list[Any], seed: int) -> Any:
-    lanes, start, lowest = len(weights), _start(seed), STATE_BITS - DRAW.bits
+def drawn_weights(clk: Clock, rst: Reset, fetch: Fetch, weights: Outputs, layer: Dense) -> Circuit:
+    """Draws them from the layer's seed. They stand two clocks after `fetch.valid`."""
+    lanes, start, lowest = len(weights), _start(layer.seed or 0), STATE_BITS - DRAW.bits
     offsets = tuple(i * STRIDE & STATE_MASK for i in range(lanes + 1))
     base, states = signal(UInt[STATE_BITS], start), signals(UInt[STATE_BITS], lanes)
 

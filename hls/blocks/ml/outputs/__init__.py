@@ -1,1 +1,1 @@
-"""Stages that follow any classifier with `predicted` and `scores`, and revise its answers."""
+"""Stages that follow any classifier with `predicted` and `scores`, and revise its predictions."""

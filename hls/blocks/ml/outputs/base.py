@@ -1,4 +1,4 @@
-"""What the output stages share. An answer of `classes`, one past the last class, names none."""
+"""What the output stages share. A prediction of `classes`, one past the last class, names none."""
 
 import abc
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from hls.blocks.common.riders import Riders
+from hls.blocks.common.sideband import Sideband
 from hls.compiler.kernel_stage import KernelStage
 from hls.lang.beats import NO_LABEL, Beats
 from hls.lang.kernel import Kernel
@@ -17,7 +17,8 @@ from hls.support.errors import HlsError
 SCORE_BITS = 48  # leaves the models room to add in int64
 
 
-def check_answers(source: Payload) -> None:
+def check_predictions(source: Payload) -> None:
+    """Refuses an input that is not a classifier's."""
     classes = len(source.classes)
     has_both = "predicted" in source and "scores" in source
     if not has_both or classes < 2 or source["predicted"].lanes or source["scores"].lanes != classes:
@@ -33,6 +34,7 @@ def check_answers(source: Payload) -> None:
 
 
 def rest_class(source: Payload, stage: str, name: str) -> int:
+    """The number of the class `name`, which must exist."""
     if name not in source.classes:
         raise HlsError(
             f"it needs a rest class, and the data has none called '{name}'",
@@ -43,9 +45,10 @@ def rest_class(source: Payload, stage: str, name: str) -> int:
 
 
 def labelled(training: Beats) -> Beats:
+    """The rows that have a label. There must be some."""
     rows = training.take(training.label != NO_LABEL)
     if not len(rows):
-        raise HlsError("it is fitted on the answers to labelled training rows, and none reach it")
+        raise HlsError("it is fitted on the predictions for labelled training rows, and none reach it")
     return rows
 
 
@@ -55,7 +58,7 @@ def lower_bound(values: np.ndarray, deviations: float) -> int:
 
 
 def best_of(scores: Sequence[int], labels: Sequence[int]) -> int:
-    """For kernels: the first of `labels` with the largest score. A label rides in its score's low bits."""
+    """For kernels: the first of `labels` with the largest score. A label is kept in its score's low bits."""
     bits = max(labels).bit_length()
     mask = (1 << bits) - 1
     winner = max([(scores[label] << bits) | (mask - label) for label in labels])
@@ -66,7 +69,7 @@ class OutputStage(KernelStage, abc.ABC):
     """Its circuit is a kernel with the constants that `learn` finds. Its model is NumPy, for speed."""
 
     sees_last = True
-    answers_every_beat: ClassVar[bool] = True  # also those that were discarded before it
+    predicts_every_beat: ClassVar[bool] = True  # also those that were discarded before it
 
     @abc.abstractmethod
     def learn(self, training: Beats) -> None:
@@ -83,12 +86,11 @@ class OutputStage(KernelStage, abc.ABC):
         return list(self.result_types(self.source))
 
     def passed_fields(self, source: Payload) -> list[str]:
-        replaced = [*self.result_types(source), *["kept"] * self.answers_every_beat]
-        riders = Riders(source, but=replaced).types
-        return ["scores", *riders]
+        replaced = [*self.result_types(source), *["kept"] * self.predicts_every_beat]
+        return ["scores", *Sideband(source, but=replaced).names]
 
     def connect(self, source: Payload) -> Payload:
-        check_answers(source)
+        check_predictions(source)
         self.classes = len(source.classes)
         passed = {name: source[name].type for name in self.passed_fields(source)}
         return source.carrying(**self.result_types(source), **passed)

@@ -1,4 +1,4 @@
-"""The stage `markov`: Viterbi's recursion, which answers at once and never traces back.
+"""The stage `markov`: Viterbi's recursion, which predicts at once and never traces back.
 
 Each class has the merit of the best path that ends in it: its scores, less the costs of its transitions.
 """
@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from annotated_types import Interval
 
-from hls.blocks.ml.outputs.answers import OutputStage, best_of, rest_class
+from hls.blocks.ml.outputs.base import OutputStage, best_of, rest_class
 from hls.lang.beats import Beats
 from hls.lang.kernel import Kernel
 from hls.lang.numbers import Array, Range
@@ -43,14 +43,14 @@ class Markov(OutputStage):
         rest, (stay, enter, leave) = self._rest, map(np.array, (self.stay, self.enter, self.leave))
         scores, predicted = beats["scores"] << self._shift, np.empty(len(beats), dtype=np.int64)
         for recording in beats.packets():
-            merits, answer = np.zeros(self.classes, dtype=np.int64), rest
+            merits, named = np.zeros(self.classes, dtype=np.int64), rest
             for row in range(recording.start, recording.stop):
                 reached = np.maximum(merits - stay, merits[rest] - enter)
                 reached[rest] = (merits - leave).max()
                 reached += scores[row]
                 best = int(reached.argmax())
                 merits = np.maximum(reached - reached[best], self._floor)
-                answer = predicted[row] = best if answer in (rest, best) else rest
+                named = predicted[row] = best if named in (rest, best) else rest
         return {"predicted": predicted}
 
     def kernel_for(self, source: Payload) -> Kernel:
@@ -67,9 +67,9 @@ class Markov(OutputStage):
             best, top = best_of(reached, labels), max(reached)
             for c in labels:
                 merits[c] = 0 if last else min(0, max(reached[c] - top, floor))
-            answer = best if previous.value in (rest, best) else rest
-            previous.value = rest if last else answer
-            return answer
+            named = best if previous.value in (rest, best) else rest
+            previous.value = rest if last else named
+            return named
 
         return self.kernel_of(markov)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from annotated_types import Interval
 
-from hls.blocks.ml.outputs.answers import OutputStage, best_of, lower_bound, rest_class
+from hls.blocks.ml.outputs.base import OutputStage, best_of, lower_bound, rest_class
 from hls.lang.beats import Beats
 from hls.lang.kernel import Kernel
 from hls.lang.numbers import Int
@@ -17,9 +17,9 @@ WEIGHT = Int[7]
 
 
 class RestGate(OutputStage):
-    """Replaces the answer rest by the best movement, where a second test says that the hand moves."""
+    """Replaces the prediction rest by the best movement, where a second test says that the hand moves."""
 
-    answers_every_beat = False
+    predicts_every_beat = False
 
     method: Literal["binary", "threshold"] = "binary"
     rest: str = REST

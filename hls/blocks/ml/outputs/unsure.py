@@ -1,4 +1,4 @@
-"""The stages `discard`, `hold` and `vote`: three things to do with an unsure answer."""
+"""The stages `discard`, `hold` and `vote`: three things to do with an unsure prediction."""
 
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Literal
@@ -7,7 +7,7 @@ import numpy as np
 from annotated_types import Interval
 
 from hls.blocks.dsp.recordings import positions
-from hls.blocks.ml.outputs.answers import OutputStage, best_of, lower_bound
+from hls.blocks.ml.outputs.base import OutputStage, best_of, lower_bound
 from hls.lang.beats import Beats
 from hls.lang.kernel import Kernel
 from hls.lang.numbers import Array, Range
@@ -17,7 +17,7 @@ from hls.support.errors import HlsError
 
 
 class _Unsure(OutputStage):
-    """An answer is sure if it names a class, and the confidence in it reaches the threshold."""
+    """A prediction is sure if it names a class, and the confidence in it reaches the threshold."""
 
     confidence: Literal["margin", "score"] = "margin"  # its lead over the best other class, or its score
     deviations: Annotated[float, Interval(ge=-16, le=16)] = 1.0
@@ -33,7 +33,7 @@ class _Unsure(OutputStage):
     def learn(self, training: Beats) -> None:
         named = training.take(training["predicted"] < self.classes)
         if not len(named):
-            raise HlsError("no answer to a training row names a class, so there is no confidence to fit on")
+            raise HlsError("no training row is given a class, so there is no confidence to fit on")
         self.threshold = lower_bound(self._confidence(named), self.deviations)
 
     def sure(self, beats: Beats) -> Any:
@@ -56,7 +56,7 @@ class _Unsure(OutputStage):
 
 
 class Discard(_Unsure):
-    """Withdraws an unsure answer: it names no class, and its field `kept` is 0."""
+    """Withdraws an unsure prediction: it names no class, and its field `kept` is 0."""
 
     def result_types(self, source: Payload) -> dict[str, FieldType]:
         return {"predicted": Range(0, len(source.classes)), "kept": bool}
@@ -69,7 +69,7 @@ class Discard(_Unsure):
         is_sure, none = self.sure_in_kernel(), self.classes
 
         def discard(predicted: int, scores: list[int]) -> tuple[int, bool]:
-            """Withdraws an unsure answer."""
+            """Withdraws an unsure prediction."""
             kept = is_sure(predicted, scores)
             return (min(predicted, none) if kept else none), kept
 
@@ -77,7 +77,7 @@ class Discard(_Unsure):
 
 
 class Hold(_Unsure):
-    """Replaces an unsure answer by the last sure one of its recording, if there is one."""
+    """Replaces an unsure prediction by the last sure one of its recording, if there is one."""
 
     def revised(self, beats: Beats) -> dict[str, np.ndarray]:
         rows = np.arange(len(beats))
@@ -89,7 +89,7 @@ class Hold(_Unsure):
         held, holds = State(source["predicted"].range), State(bool)
 
         def hold(predicted: int, scores: list[int], last: bool) -> int:
-            """Replaces an unsure answer by the last sure one."""
+            """Replaces an unsure prediction by the last sure one."""
             sure = is_sure(predicted, scores)
             if sure or not holds.value:
                 held.value = predicted
@@ -100,10 +100,10 @@ class Hold(_Unsure):
 
 
 class Vote(_Unsure):
-    """Replaces an unsure answer by the commonest of the last nine. Of equals, the newest wins."""
+    """Replaces an unsure prediction by the commonest of the last nine. Of equals, the newest wins."""
 
     length: Annotated[int, Interval(ge=2, le=32)] = 9
-    always: bool = False  # sure answers are replaced too
+    always: bool = False  # sure predictions are replaced too
 
     def revised(self, beats: Beats) -> dict[str, np.ndarray]:
         predicted, rows, ages = beats["predicted"], np.arange(len(beats))[:, None], np.arange(self.length)
@@ -118,7 +118,7 @@ class Vote(_Unsure):
         earlier = State(Array[Range(0, none), length - 1], init=none)
 
         def vote(predicted: int, scores: list[int], last: bool) -> int:
-            """Replaces an unsure answer by the commonest of the last few."""
+            """Replaces an unsure prediction by the commonest of the last few."""
             recent = [min(predicted, none), *earlier[:]]
             for age in range(length - 1):
                 earlier[age] = none if last else recent[age]
