@@ -12,6 +12,7 @@ from myhdl import ResetSignal, block
 from hls.compiler.emit.module_source import ModuleSource
 from hls.compiler.kernel_stage import KernelStage
 from hls.design.link import Link, pack, unpack
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
 from hls.myhdl_compat.elaboration import load_source
@@ -20,15 +21,19 @@ from hls.support.errors import HlsError, Location
 
 
 def reset_signal() -> Any:
+    """Synchronous, and active when high."""
     return ResetSignal(0, active=1, isasync=False)
 
 
-def pin_signals(stage: Stage) -> dict[str, Any]:
+def pin_signals(stage: Stage) -> dict[str, Out]:
     return {name: signal(pin.values, pin.idle) for name, pin in stage.pins().items()}
 
 
 @block
-def stage_circuit(stage: Stage, clk: Any, rst: Any, s_axis: Link, m_axis: Link, pins: dict[str, Any]) -> Any:
+def stage_circuit(
+    stage: Stage, clk: Clock, rst: Reset, s_axis: Link, m_axis: Link, pins: dict[str, Out]
+) -> Circuit:
+    """The stage between two links. Packing its fields adds no latency."""
     if isinstance(stage, KernelStage):  # its MyHDL is written by the compiler, with these ports
         source = ModuleSource(stage.module(stage.name))
         written = load_source(source.text(), source.name)[source.name]

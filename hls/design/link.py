@@ -31,6 +31,10 @@ class Link:
         """With the same handshake. `unpack` or `pack` joins its fields to `tdata`."""
         return rewired(Stream(payload), valid=self.tvalid, ready=self.tready, last=self.tlast)
 
+    def as_words(self) -> Stream:
+        """The same signals, with all of `tdata` as the one field `word`."""
+        return rewired(self.stream(Payload({"word": UInt[len(self.tdata)]})), word=self.tdata)
+
 
 def _widths(payload: Payload) -> list[int]:
     return [8 * field.lane_bytes for field in payload for _ in range(field.count)]

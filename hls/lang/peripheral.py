@@ -1,13 +1,14 @@
 """The base class of what a design file lists under `peripherals`: a chip or a host beside the FPGA."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, field
+from typing import ClassVar
 
 from hls.lang.configurable import Configurable
 from hls.lang.payload import Payload
-from hls.lang.ports import Circuit, Clock, Out, Reset
+from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.registers import RegisterBus
+from hls.lang.signals import signal
 from hls.lang.stream import Stream
 
 
@@ -27,9 +28,9 @@ class Taps:
     feed: Stream  # into the design, if the peripheral `feeds`
     result: Stream  # only to be read: a result moves where its `valid` and `ready` are both set
     bus: RegisterBus  # to every stage's registers, at their 16-bit addresses, if the peripheral `hosts`
-    leds: Any  # if the peripheral `shows`
-    result_tdata: Any = None  # the fields of `result` as one word
-    own_bus: Any = None  # the RegisterBus on which the peripheral answers, if it `has_registers`
+    leds: Out  # if the peripheral `shows`
+    result_tdata: In = field(default_factory=signal)  # the fields of `result` as one word
+    own_bus: RegisterBus = field(default_factory=RegisterBus)  # where it answers, if it `has_registers`
 
 
 class Peripheral(Configurable):

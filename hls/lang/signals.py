@@ -6,7 +6,7 @@ from typing import Any, SupportsIndex
 from myhdl import Signal, SignalType, intbv
 
 from hls.lang.numbers import Range
-from hls.lang.ports import In, Out
+from hls.lang.ports import Clock, In, Out
 
 
 def signal(values: Range | type[bool] = bool, init: int = 0) -> Out:
@@ -16,7 +16,13 @@ def signal(values: Range | type[bool] = bool, init: int = 0) -> Out:
     return Signal(intbv(int(init), min=min(values.lo, int(init)), max=max(values.hi, int(init)) + 1))
 
 
+def clock_signal() -> Clock:
+    """A signal to be used as a clock."""
+    return Signal(False)
+
+
 def signals(values: Range | type[bool], count: int) -> list[Out]:
+    """A list of signals that hold `values`, and power up at 0."""
     return [signal(values) for _ in range(count)]
 
 

@@ -1,48 +1,56 @@
 """What stands between a board's pins and a design: the reset, the console, the peripherals, the LEDs."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from myhdl import ResetSignal, always, always_comb, always_seq, block
 
 from hls.blocks.io.bus_switch import bus_switch
 from hls.blocks.io.console import console
 from hls.blocks.io.reset import reset_maker
+from hls.blocks.io.uart import Uart
 from hls.compiler.emit.module_source import ModuleSource
 from hls.compiler.frontend.processes.module import read_block
 from hls.design.design import StreamDesign
 from hls.design.link import Link, pack, unpack
 from hls.lang.numbers import UInt
 from hls.lang.peripheral import Peripheral, Taps
+from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.registers import BUS_INPUTS, BUS_OUTPUTS, RegisterBus
-from hls.lang.signals import signal
+from hls.lang.signals import clock_signal, signal
 from hls.myhdl_compat.elaboration import scratch_signals
 
 
 @dataclass(frozen=True)
 class ShellSettings:
+    """What the shell must know of the board."""
+
     bit_period: int
     button_active_low: bool
     leds: int
 
 
+class ShellPorts:
+    """The ports that every shell has, by their names in the HDL."""
+
+    def __init__(self, design: StreamDesign, settings: ShellSettings) -> None:
+        self.clk = clock_signal()
+        self.button: In = signal(init=settings.button_active_low)
+        self.locked: In = signal()
+        self.rst = ResetSignal(1, active=1, isasync=False)  # the shell drives it
+        self.uart_rx: In = signal(init=True)
+        self.uart_tx = signal(init=True)
+        self.leds = signal(UInt[settings.leds])
+        self.s_axis, self.m_axis = Link.of(design.links[0]), Link.of(design.links[-1])
+
+
 def shell_source(design: StreamDesign, name: str, settings: ShellSettings) -> ModuleSource:
     """Its ports on the design's side have the names of the design's own."""
     with scratch_signals():
-        ports: dict[str, Any] = {
-            "clk": signal(),
-            "button": signal(init=settings.button_active_low),
-            "locked": signal(),
-            "rst": ResetSignal(1, active=1, isasync=False),
-            "uart_rx": signal(init=True),
-            "uart_tx": signal(init=True),
-            "leds": signal(UInt[settings.leds]),
-            "s_axis": Link.of(design.links[0]),
-            "m_axis": Link.of(design.links[-1]),
-        }
+        fixed = ShellPorts(design, settings)
         buses = {stage.name: RegisterBus() for stage in design.stages if stage.registers()}
         pads = [_pad_signals(peripheral) for peripheral in design.peripherals]
-        instance = shell(**ports, buses=list(buses.values()), pads=pads, design=design, settings=settings)
+        instance = shell(fixed, list(buses.values()), pads, design, settings)
+        ports = dict(vars(fixed))
         for stage, bus in buses.items():
             ports |= {
                 f"{stage}_{pin}": getattr(bus, pin.removeprefix("reg_")) for pin in BUS_INPUTS | BUS_OUTPUTS
@@ -51,8 +59,8 @@ def shell_source(design: StreamDesign, name: str, settings: ShellSettings) -> Mo
         return ModuleSource(read_block(instance, ports, name))
 
 
-def _pad_signals(peripheral: Peripheral) -> dict[str, Any]:
-    wires: dict[str, Any] = {}
+def _pad_signals(peripheral: Peripheral) -> dict[str, Out]:
+    wires: dict[str, Out] = {}
     for name, pad in peripheral.pads().items():
         if pad.open_drain:
             wires |= {f"{name}_low": signal(), f"{name}_level": signal(init=True)}
@@ -63,25 +71,18 @@ def _pad_signals(peripheral: Peripheral) -> dict[str, Any]:
 
 @block
 def shell(
-    clk: Any,
-    button: Any,
-    locked: Any,
-    rst: Any,
-    uart_rx: Any,
-    uart_tx: Any,
-    leds: Any,
-    s_axis: Link,
-    m_axis: Link,
+    ports: ShellPorts,
     buses: list[RegisterBus],
-    pads: list[dict[str, Any]],
+    pads: list[dict[str, Out]],
     design: StreamDesign,
     settings: ShellSettings,
-) -> Any:
+) -> Circuit:
     """The reset, a console on the UART, and the peripherals."""
+    clk, rst, leds, m_axis = ports.clk, ports.rst, ports.leds, ports.m_axis
     source, output = design.links[0], design.links[-1]
     hosts, unmapped, result = [RegisterBus.of_host()], signal(), m_axis.stream(output)
-    parts = [reset_maker(clk, button, locked, rst, settings.button_active_low)]
-    typed = s_axis
+    parts = [reset_maker(clk, ports.button, ports.locked, rst, settings.button_active_low)]
+    typed, uart = ports.s_axis, Uart(ports.uart_rx, ports.uart_tx, settings.bit_period)
     for peripheral, own_pads in zip(design.peripherals, pads, strict=True):
         sensed, bus = Link.of(source), RegisterBus.of_host()
         taps = Taps(sensed.stream(source), result, bus, leds, m_axis.tdata, RegisterBus())
@@ -98,37 +99,39 @@ def shell(
         parts.append(last_result(clk, rst, m_axis, leds))
     return (
         parts,
-        console(clk, rst, uart_rx, uart_tx, typed, m_axis, hosts[0], unmapped, settings.bit_period),
+        console(clk, rst, uart, typed.as_words(), m_axis.as_words(), hosts[0], unmapped),
         bus_switch(clk, rst, hosts, buses, unmapped),
     )
 
 
 @block
-def merge(clk: Any, rst: Any, usual: Link, rare: Link, merged: Link) -> Any:
-    """A beat that has been offered stays until it is taken."""
-    rare_turn = signal()
+def merge(clk: Clock, rst: Reset, usual: Link, rare: Link, merged: Link) -> Circuit:
+    """Two links into one, with no latency. A beat that has been offered stays until it is taken."""
+    rare_granted = signal()
 
     @always_comb
     def choose() -> None:
-        merged.tdata.next = rare.tdata if rare_turn else usual.tdata
-        merged.tlast.next = rare.tlast if rare_turn else usual.tlast
-        merged.tvalid.next = rare.tvalid if rare_turn else usual.tvalid
+        merged.tdata.next = rare.tdata if rare_granted else usual.tdata
+        merged.tlast.next = rare.tlast if rare_granted else usual.tlast
+        merged.tvalid.next = rare.tvalid if rare_granted else usual.tvalid
 
     @always_comb
-    def answer() -> None:
-        rare.tready.next = merged.tready and rare_turn
-        usual.tready.next = merged.tready and not rare_turn
+    def accept() -> None:
+        rare.tready.next = merged.tready and rare_granted
+        usual.tready.next = merged.tready and not rare_granted
 
     @always_seq(clk.posedge, reset=rst)
-    def take_turns() -> None:
+    def arbitrate() -> None:
         if merged.tready or not merged.tvalid:
-            rare_turn.next = rare.tvalid and not rare_turn
+            rare_granted.next = rare.tvalid and not rare_granted
 
-    return choose, answer, take_turns
+    return choose, accept, arbitrate
 
 
 @block
-def last_result(clk: Any, rst: Any, m_axis: Link, leds: Any) -> Any:
+def last_result(clk: Clock, rst: Reset, m_axis: Link, leds: Out) -> Circuit:
+    """The LEDs show the low bits of the newest result, a clock later."""
+
     @always(clk.posedge)
     def show() -> None:
         if rst:

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Literal
 
 from myhdl import Signal, always, always_comb, always_seq, block, enum
 
+from hls.blocks.common.register_bank import RegisterBank
 from hls.blocks.io.spi_master import SHORTEST_HALF_PERIOD, Exchange, spi_master
 from hls.blocks.io.uart import synchroniser
 from hls.lang.numbers import Int, Range, UInt
 from hls.lang.payload import Payload
 from hls.lang.peripheral import Pad, Peripheral, Taps
-from hls.lang.registers import RegisterBus
+from hls.lang.ports import Circuit, Clock, In, Out, Reset
+from hls.lang.registers import Register, RegisterBus
 from hls.lang.signals import signal
 from hls.lang.units import Duration, show_hertz
 from hls.support.errors import HlsError
@@ -31,6 +33,11 @@ PAUSE = 24 / CHIP_CLOCK  # covers the 18 clocks after a reset, the 8 before CS r
 TIMEOUT = 16  # sample periods without DRDY. The first sample takes under 5.
 
 WRONG_ID, BAD_FRAME, NO_DATA, OVERRUN = range(4)  # bits of the register `faults`
+REGISTERS = (
+    Register("running", 0, 1, "r", "1 once the chip is set up"),
+    Register("faults", 1, 1, "rw", "A bit for each kind of fault. A write clears it and `lost`."),
+    Register("lost", 2, 1, "r", "Samples that came while the design had not taken the one before, up to 255"),
+)
 State = enum("POWER", "RESET", "PAUSE", "SEND", "LISTEN", "READ", "QUIT")
 
 
@@ -59,7 +66,7 @@ class Ads1198(Peripheral):
         self._half_period = max(SHORTEST_HALF_PERIOD, math.ceil(clock_hz / FASTEST_SCLK / 2))
         self._pause = math.ceil(PAUSE * clock_hz) + 16 * self._half_period  # a byte may be under way
         self._power_up = max(self._pause, math.ceil(self.power_up * clock_hz))
-        self._patience = math.ceil(TIMEOUT * clock_hz / rate)
+        self._timeout = math.ceil(TIMEOUT * clock_hz / rate)
         if FRAME_BYTES * (16 * self._half_period + 2) + self._pause > clock_hz / rate:
             hint = "Raise the design's 'clock'."
             raise HlsError(f"{show_hertz(clock_hz)} is too slow to read it at {show_hertz(rate)}", hint=hint)
@@ -79,9 +86,10 @@ class Ads1198(Peripheral):
         }
 
     @block
-    def hardware(self, clk: Any, rst: Any, taps: Taps, **pads: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, taps: Taps, **pads: Out) -> Circuit:
+        """A sample is offered once all its bytes are read. After a fault, the chip is set up again."""
         feed, cs_n, reset_n = taps.feed, pads["adc_cs_n"], pads["adc_reset_n"]
-        script, pause, power_up, timeout = self._script, self._pause, self._power_up, self._patience
+        script, pause, power_up, timeout = self._script, self._pause, self._power_up, self._timeout
         channels, steps = len(feed.x), len(script)
         byte, state, step = Exchange(), Signal(State.QUIT), signal(Range.below(max(steps, FRAME_BYTES)))
         timer = signal(Range(0, max(power_up, timeout)), init=pause)
@@ -165,22 +173,23 @@ class Ads1198(Peripheral):
 
 
 @block
-def _fault_registers(clk: Any, rst: Any, bus: RegisterBus, running: Any, raised: Any, alarm: Any) -> Any:
-    """`running`, `faults` and `lost`, at 0, 1 and 2. A write to `faults` clears it and `lost`."""
-    faults, lost = signal(UInt[len(raised)]), signal(UInt[8])
+def _fault_registers(
+    clk: Clock, rst: Reset, bus: RegisterBus, running: In, raised: In, alarm: Out
+) -> Circuit:
+    """A fault shows in its register a clock after it is `raised`, and at `alarm` a clock after that."""
+    faults, lost, bank = signal(UInt[len(raised)]), signal(UInt[8]), RegisterBank(bus, REGISTERS)
+    at_faults = bank.selected("faults")
+    for register, wire in zip(REGISTERS, (running, faults, lost), strict=True):
+        bank.show(register.name, wire)
 
     @always_seq(clk.posedge, reset=rst)
     def keep() -> None:
-        if bus.write and bus.address == 1:
+        if bus.write and at_faults:
             faults.next, lost.next = raised, raised[OVERRUN]
         else:
             faults.next = faults | raised
             if raised[OVERRUN] and lost < 255:
                 lost.next = lost + 1
         alarm.next = faults != 0
-        bus.done.next, bus.rdata.next = bus.read or bus.write, 0
-        for address, register in enumerate((running, faults, lost)):
-            if bus.address == address:
-                bus.rdata.next = register
 
-    return keep
+    return keep, bank.hardware(clk, rst)

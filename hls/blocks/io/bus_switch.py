@@ -1,22 +1,26 @@
 """Joins the hosts, such as the console, to the registers of the stages."""
 
-from typing import Any
-
 from myhdl import always_comb, always_seq, block
 
 from hls.lang.numbers import Range, UInt
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.registers import STAGE_ADDRESS_BITS, RegisterBus
 from hls.lang.signals import signal, signals
 
 
 @block
-def bus_switch(clk: Any, rst: Any, hosts: list[RegisterBus], stages: list[RegisterBus], unmapped: Any) -> Any:
-    """One access at a time, the first host first. `unmapped` comes with `done` where no stage answers."""
+def bus_switch(
+    clk: Clock, rst: Reset, hosts: list[RegisterBus], stages: list[RegisterBus], unmapped: Out
+) -> Circuit:
+    """One access at a time, the first host first. `unmapped` comes with `done` where no stage answers.
+
+    It adds three clocks to the time that the stage takes.
+    """
     waiting, writing = signals(bool, len(hosts)), signals(bool, len(hosts))
     busy, served = signal(), signal(Range.below(len(hosts)))
     address, wdata = signal(UInt[len(hosts[0].address)]), signal(UInt[8])
     starting, is_write = signal(), signal()
-    answered, answer = signal(), signal(UInt[8])
+    answered, rdata = signal(), signal(UInt[8])
 
     @always_seq(clk.posedge, reset=rst)
     def switch() -> None:
@@ -26,11 +30,11 @@ def bus_switch(clk: Any, rst: Any, hosts: list[RegisterBus], stages: list[Regist
             stage = address[:STAGE_ADDRESS_BITS]
             unmapped.next = stage >= len(stages)
             finished = stage >= len(stages)
-            answer.next = 0
+            rdata.next = 0
             for n, bus in enumerate(stages):
                 if stage == n:
                     finished = bool(bus.done)
-                    answer.next = bus.rdata
+                    rdata.next = bus.rdata
             answered.next = finished
             busy.next = not finished
         else:
@@ -46,27 +50,14 @@ def bus_switch(clk: Any, rst: Any, hosts: list[RegisterBus], stages: list[Regist
                 waiting[n].next = True
                 writing[n].next = host.write
 
-    @block
-    def to_stage(bus: RegisterBus, number: int) -> Any:
-        @always_comb
-        def wire() -> None:
-            chosen = starting and address[:STAGE_ADDRESS_BITS] == number
+    @always_comb
+    def route() -> None:
+        for n, bus in enumerate(stages):
+            chosen = starting and address[:STAGE_ADDRESS_BITS] == n
             bus.read.next, bus.write.next = chosen and not is_write, chosen and is_write
             bus.address.next, bus.wdata.next = address[STAGE_ADDRESS_BITS:], wdata
+        for n, host in enumerate(hosts):
+            host.done.next = answered and served == n
+            host.rdata.next = rdata
 
-        return wire
-
-    @block
-    def to_host(bus: RegisterBus, number: int) -> Any:
-        @always_comb
-        def wire() -> None:
-            bus.done.next = answered and served == number
-            bus.rdata.next = answer
-
-        return wire
-
-    return (
-        switch,
-        [to_stage(bus, n) for n, bus in enumerate(stages)],
-        [to_host(b, n) for n, b in enumerate(hosts)],
-    )
+    return switch, route

@@ -1,33 +1,36 @@
 """Lines of text to the streams and the registers. docs/boards.md gives the commands."""
 
-from typing import Any
-
 from myhdl import Signal, always, always_comb, always_seq, block, enum
 
-from hls.blocks.io.uart import uart_receiver, uart_transmitter
+from hls.blocks.io.uart import Uart, uart_receiver, uart_transmitter
 from hls.lang.numbers import Range, UInt
+from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.registers import RegisterBus
 from hls.lang.signals import signal
+from hls.lang.stream import Stream
 
 ADDRESS_DIGITS, BYTE_DIGITS = 4, 2
 CR, LF, SPACE, LOWER_CASE = 13, 10, 32, 0x20
 Command = enum("NONE", "SEND", "SEND_LAST", "READ", "WRITE", "BAD")
 Reply = enum("SILENT", "OKAY", "REFUSED", "VALUE")
+COMMANDS = (("s", Command.SEND), ("l", Command.SEND_LAST), ("r", Command.READ), ("w", Command.WRITE))
+
+
+class _Line:
+    """A command and its digits. It is `pending` until it is `replied`. `value` is the byte that was read."""
+
+    def __init__(self, beat_digits: int) -> None:
+        self.command: Out = Signal(Command.NONE)
+        self.digits = signal(UInt[4 * max(beat_digits, ADDRESS_DIGITS + BYTE_DIGITS)])
+        self.reply: Out = Signal(Reply.SILENT)
+        self.value = signal(UInt[8])
+        self.pending, self.replied = signal(), signal()
 
 
 @block
-def _parser(
-    clk: Any,
-    rst: Any,
-    rx: Any,
-    command: Any,
-    digits: Any,
-    pending: Any,
-    finished: Any,
-    beat_digits: int,
-    period: int,
-) -> Any:
-    """Gathers a line. It is `pending` until `finished`, and whatever comes meanwhile spoils the next."""
+def _parser(clk: Clock, rst: Reset, uart: Uart, line: _Line, beat_digits: int) -> Circuit:
+    """Gathers a line. Whatever comes while it is pending spoils the next."""
+    command, digits, pending = line.command, line.digits, line.pending
     byte, received, broken = signal(UInt[8]), signal(), signal()
     most = len(digits) // 4
     count, spoilt = signal(Range(0, most)), signal()
@@ -40,7 +43,7 @@ def _parser(
         if broken or (received and pending and not is_end):
             spoilt.next = True
         if pending:
-            if finished:
+            if line.replied:
                 pending.next = False
                 command.next = Command.NONE
                 count.next = 0
@@ -57,16 +60,10 @@ def _parser(
                 command.next = Command.BAD
         elif received and byte != SPACE:
             if command == Command.NONE:
-                if letter == ord("s"):
-                    command.next = Command.SEND
-                elif letter == ord("l"):
-                    command.next = Command.SEND_LAST
-                elif letter == ord("r"):
-                    command.next = Command.READ
-                elif letter == ord("w"):
-                    command.next = Command.WRITE
-                else:
-                    command.next = Command.BAD
+                command.next = Command.BAD
+                for name, meaning in COMMANDS:
+                    if letter == ord(name):
+                        command.next = meaning
             elif (is_number or ord("a") <= letter <= ord("f")) and count != most:
                 count.next = count + 1
             else:
@@ -78,31 +75,20 @@ def _parser(
             nibble = (byte[4:] + (9 if byte[6] else 0)) & 15
             digits.next = digits[len(digits) - 4 :] << 4 | nibble
 
-    return uart_receiver(clk, rst, rx, byte, received, broken, period), parse, gather
+    return uart_receiver(clk, rst, uart, byte, received, broken), parse, gather
 
 
 @block
-def _executor(
-    clk: Any,
-    rst: Any,
-    command: Any,
-    digits: Any,
-    pending: Any,
-    reply: Any,
-    value: Any,
-    replied: Any,
-    s_axis: Any,
-    bus: RegisterBus,
-    unmapped: Any,
-) -> Any:
-    started = signal()
+def _executor(clk: Clock, rst: Reset, line: _Line, feed: Stream, bus: RegisterBus, unmapped: In) -> Circuit:
+    """Sends the line's beat or makes its access, and then chooses the reply."""
+    command, digits, reply, started = line.command, line.digits, line.reply, signal()
 
     @always_comb
     def present() -> None:
         sending = command == Command.SEND or command == Command.SEND_LAST
-        s_axis.tvalid.next = pending and sending and reply == Reply.SILENT
-        s_axis.tlast.next = command == Command.SEND_LAST
-        s_axis.tdata.next = digits[len(s_axis.tdata) :]
+        feed.valid.next = line.pending and sending and reply == Reply.SILENT
+        feed.last.next = command == Command.SEND_LAST
+        feed.word.next = digits[len(feed.word) :]
         bus.address.next = digits[24:8] if command == Command.WRITE else digits[16:]
         bus.wdata.next = digits[8:]
 
@@ -110,18 +96,18 @@ def _executor(
     def execute() -> None:
         bus.read.next = False
         bus.write.next = False
-        if replied:
+        if line.replied:
             reply.next = Reply.SILENT
             started.next = False
-        elif pending and reply == Reply.SILENT:
+        elif line.pending and reply == Reply.SILENT:
             if command == Command.SEND or command == Command.SEND_LAST:
-                if s_axis.tready:
+                if feed.ready:
                     reply.next = Reply.OKAY
             elif command == Command.BAD or (bus.done and unmapped):
                 reply.next = Reply.REFUSED
             elif bus.done:
                 reply.next = Reply.VALUE if command == Command.READ else Reply.OKAY
-                value.next = bus.rdata
+                line.value.next = bus.rdata
             elif not started:
                 started.next = True
                 bus.read.next = command == Command.READ
@@ -131,12 +117,10 @@ def _executor(
 
 
 @block
-def _printer(
-    clk: Any, rst: Any, reply: Any, value: Any, replied: Any, m_axis: Any, tx: Any, period: int
-) -> Any:
+def _printer(clk: Clock, rst: Reset, uart: Uart, line: _Line, results: Stream) -> Circuit:
     """Writes whole lines: a reply if there is one, and else a beat of the output."""
     Part = enum("IDLE", "MARK", "DIGITS", "RETURN", "FEED")
-    beat_digits = len(m_axis.tdata) // 4
+    reply, beat_digits = line.reply, len(results.word) // 4
     part, is_reply, digit = Signal(Part.IDLE), signal(), signal(Range.below(max(beat_digits, BYTE_DIGITS)))
     nibble = signal(UInt[4])
     byte, valid, ready = signal(UInt[8]), signal(), signal()
@@ -144,7 +128,7 @@ def _printer(
 
     @always(clk.posedge)
     def pick() -> None:
-        word = value if is_reply else m_axis.tdata
+        word = line.value if is_reply else results.word
         nibble.next = (word >> 4 * digit) & 15
         settled.next = not (valid and ready) and part != Part.IDLE
 
@@ -152,8 +136,8 @@ def _printer(
     def spell() -> None:
         ending = part == Part.FEED and settled and ready
         valid.next = part != Part.IDLE and settled
-        replied.next = ending and is_reply
-        m_axis.tready.next = ending and not is_reply
+        line.replied.next = ending and is_reply
+        results.ready.next = ending and not is_reply
         if part == Part.DIGITS:
             byte.next = nibble + (ord("0") if nibble < 10 else ord("a") - 10)
         elif part != Part.MARK:
@@ -161,7 +145,7 @@ def _printer(
         elif is_reply:
             byte.next = ord("k") if reply == Reply.OKAY else ord("?")
         else:
-            byte.next = ord("l") if m_axis.tlast else ord("o")
+            byte.next = ord("l") if results.last else ord("o")
 
     @always_seq(clk.posedge, reset=rst)
     def advance() -> None:
@@ -170,7 +154,7 @@ def _printer(
             digit.next = BYTE_DIGITS - 1 if reply == Reply.VALUE else beat_digits - 1
             if reply == Reply.VALUE:
                 part.next = Part.DIGITS
-            elif reply != Reply.SILENT or m_axis.tvalid:
+            elif reply != Reply.SILENT or results.valid:
                 part.next = Part.MARK
         elif valid and ready:
             if part == Part.MARK:
@@ -182,28 +166,21 @@ def _printer(
             else:
                 digit.next = digit - 1
 
-    return pick, spell, advance, uart_transmitter(clk, rst, byte, valid, ready, tx, period)
+    return pick, spell, advance, uart_transmitter(clk, rst, uart, byte, valid, ready)
 
 
 @block
 def console(
-    clk: Any,
-    rst: Any,
-    rx: Any,
-    tx: Any,
-    s_axis: Any,
-    m_axis: Any,
-    bus: RegisterBus,
-    unmapped: Any,
-    period: int,
-) -> Any:
-    """`s_axis` goes to the design and `m_axis` comes from it."""
-    beat_digits = len(s_axis.tdata) // 4
-    digits = signal(UInt[4 * max(beat_digits, ADDRESS_DIGITS + BYTE_DIGITS)])
-    command, pending = Signal(Command.NONE), signal()
-    reply, value, replied = Signal(Reply.SILENT), signal(UInt[8]), signal()
+    clk: Clock, rst: Reset, uart: Uart, feed: Stream, results: Stream, bus: RegisterBus, unmapped: In
+) -> Circuit:
+    """`feed` goes to the design and `results` come from it, each as one field `word` of whole bytes.
+
+    It serves one line at a time, so a host must wait for each reply.
+    """
+    beat_digits = len(feed.word) // 4
+    line = _Line(beat_digits)
     return (
-        _parser(clk, rst, rx, command, digits, pending, replied, beat_digits, period),
-        _executor(clk, rst, command, digits, pending, reply, value, replied, s_axis, bus, unmapped),
-        _printer(clk, rst, reply, value, replied, m_axis, tx, period),
+        _parser(clk, rst, uart, line, beat_digits),
+        _executor(clk, rst, line, feed, bus, unmapped),
+        _printer(clk, rst, uart, line, results),
     )

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 from myhdl import always_seq, block
 
 from hls.blocks.io.uart import synchroniser
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.signals import signal
 
 BUS_HZ = 100e3
@@ -17,21 +18,23 @@ START, BITS, STOP, FREE = 0, 27, 28, 29
 ACKNOWLEDGES = (9, 18, 27)
 
 
+@dataclass(frozen=True)
+class I2cPins:
+    """The clock, and the two sides of the open-drain data line."""
+
+    scl: Out
+    sda_low: Out
+    sda_level: In
+
+
 @block
 def i2c_set_up(
-    clk: Any,
-    rst: Any,
-    scl: Any,
-    sda_low: Any,
-    sda_level: Any,
-    done: Any,
-    address: int,
-    words: Sequence[int],
-    clock_hz: float,
-) -> Any:
+    clk: Clock, rst: Reset, pins: I2cPins, done: Out, address: int, words: Sequence[int], clock_hz: float
+) -> Circuit:
     """Each word of 16 bits is a write of its own. After a busy bus or a missing acknowledge, all start again.
 
-    `scl` must power up high. It is driven both ways, so the chip may not stretch the clock.
+    A write takes 30 bit times. `scl` must power up high. It is driven both ways,
+    so the chip may not stretch the clock.
     """
     frames = tuple(
         address << 20 | 1 << 18 | word >> 8 << 10 | 1 << 9 | (word & 255) << 1 | 1 for word in words
@@ -52,19 +55,19 @@ def i2c_set_up(
             if slot == START:
                 if quarter == 2:
                     failed.next = not sda
-                    sda_low.next = True
+                    pins.sda_low.next = True
             elif slot == FREE:
-                sda_low.next = False
+                pins.sda_low.next = False
                 if quarter == 3:
                     index.next = 0 if failed or index == count - 1 else index + 1
                     done.next = not failed and index == count - 1
             elif quarter == 0:
-                scl.next = False
+                pins.scl.next = False
             elif quarter == 1:
-                sda_low.next = slot == STOP or not frames[index] >> BITS - slot & 1
+                pins.sda_low.next = slot == STOP or not frames[index] >> BITS - slot & 1
             elif quarter == 2:
-                scl.next = True
+                pins.scl.next = True
             elif slot in ACKNOWLEDGES and sda:
                 failed.next = True
 
-    return write, synchroniser(clk, sda_level, sda)
+    return write, synchroniser(clk, pins.sda_level, sda)

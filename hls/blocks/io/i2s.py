@@ -1,28 +1,30 @@
 """A serial audio receiver in the I2S format, which makes the bus's clocks."""
 
-from typing import Any
+from dataclasses import dataclass
 
 from myhdl import always, always_seq, block
 
 from hls.blocks.io.uart import synchroniser
 from hls.lang.numbers import Range, UInt
+from hls.lang.ports import Circuit, Clock, In, Out, Outputs, Reset
 from hls.lang.signals import signal
 
 SLOTS = 32  # bit clocks for each channel
 
 
+@dataclass(frozen=True)
+class I2sPins:
+    """The two clocks, which we make, and the chip's data."""
+
+    bit_clock: Out
+    word_clock: Out
+    data: In
+
+
 @block
 def i2s_receiver(
-    clk: Any,
-    rst: Any,
-    enable: Any,
-    bit_clock: Any,
-    word_clock: Any,
-    data: Any,
-    samples: list[Any],
-    received: Any,
-    bit_period: int,
-) -> Any:
+    clk: Clock, rst: Reset, enable: In, pins: I2sPins, samples: Outputs, received: Out, bit_period: int
+) -> Circuit:
     """`received` is high for a clock when the signed `samples` hold a new left and right word.
 
     Both clocks must power up high. A word starts one bit after an edge of `word_clock`, which is low for
@@ -37,11 +39,11 @@ def i2s_receiver(
         received.next = False
         if enable:
             timer.next = timer + 1 if timer < bit_period - 1 else 0
-            bit_clock.next = timer >= bit_period // 2
+            pins.bit_clock.next = timer >= bit_period // 2
             if timer == 0:
                 following = (slot + 1) % (2 * SLOTS)
                 slot.next = following
-                word_clock.next = following >= SLOTS
+                pins.word_clock.next = following >= SLOTS
                 received.next = slot == SLOTS + bits + 1
 
     @always(clk.posedge)
@@ -53,4 +55,4 @@ def i2s_receiver(
             if slot == SLOTS + bits + 1:
                 right.next = word.signed()
 
-    return count, shift, synchroniser(clk, data, level)
+    return count, shift, synchroniser(clk, pins.data, level)

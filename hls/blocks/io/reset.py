@@ -1,19 +1,21 @@
 """The design's reset, from a button and a clock's lock."""
 
-from typing import Any
-
 from myhdl import always, block
 
 from hls.blocks.io.uart import synchroniser
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, In, Out
 from hls.lang.signals import signal
 
 RESET_CYCLES = 15
 
 
 @block
-def reset_maker(clk: Any, button: Any, locked: Any, rst: Any, active_low: bool) -> Any:
-    """Holds `rst`, which must power up high, until the clock is steady and the button is up."""
+def reset_maker(clk: Clock, button: In, locked: In, rst: Out, active_low: bool) -> Circuit:
+    """Holds `rst`, which must power up high, until the clock is steady and the button is up.
+
+    It lets go RESET_CYCLES clocks after that, and three more.
+    """
     level, steady = signal(init=active_low), signal()
     count = signal(Range(0, RESET_CYCLES), init=RESET_CYCLES)
 

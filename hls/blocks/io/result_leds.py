@@ -1,19 +1,18 @@
 """The peripheral `result_leds`."""
 
-from typing import Any
-
 from myhdl import always_seq, block
 
 from hls.lang.numbers import Range
 from hls.lang.payload import Payload
 from hls.lang.peripheral import Peripheral, Taps
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal
 from hls.lang.units import Duration
 from hls.support.errors import HlsError
 
 
 class ResultLeds(Peripheral):
-    """Lights the LED of a classifier's answer for a while. The next LED means "not identified"."""
+    """Lights the LED of a classifier's prediction for a while. The next LED means "not identified"."""
 
     shows = True
 
@@ -22,16 +21,15 @@ class ResultLeds(Peripheral):
     def connect(self, source: Payload, output: Payload, clock_hz: float) -> None:
         if "predicted" not in output or output["predicted"].lanes is not None:
             raise HlsError(f"it shows a class in 'predicted', but the design puts out {output}")
-        self._answers, self._clocks = (
-            output["predicted"].range.hi + 1,
-            max(1, round(self.duration * clock_hz)),
-        )
+        self._classes = output["predicted"].range.hi + 1
+        self._clocks = max(1, round(self.duration * clock_hz))
 
     @block
-    def hardware(self, clk: Any, rst: Any, taps: Taps, **pads: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, taps: Taps, **pads: Out) -> Circuit:
+        """The LEDs change in the clock after a result."""
         result, leds, clocks = taps.result, taps.leds, self._clocks
         settled = result.settled if "settled" in result.payload else True
-        left, one_each, all_lit = signal(Range(0, clocks)), self._answers <= len(leds), (1 << len(leds)) - 1
+        left, one_each, all_lit = signal(Range(0, clocks)), self._classes <= len(leds), (1 << len(leds)) - 1
 
         @always_seq(clk.posedge, reset=rst)
         def show() -> None:

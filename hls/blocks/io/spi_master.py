@@ -1,14 +1,13 @@
 """One byte each way over SPI in mode 1: the clock idles low, and data is taken as it falls."""
 
-from typing import Any
-
 from myhdl import always, block
 
 from hls.blocks.io.uart import synchroniser
 from hls.lang.numbers import Range, UInt
+from hls.lang.ports import Circuit, Clock, In, Out
 from hls.lang.signals import signal
 
-SHORTEST_HALF_PERIOD = 4  # the answer has to pass the synchroniser
+SHORTEST_HALF_PERIOD = 4  # the reply has to pass the synchroniser
 
 
 class Exchange:
@@ -20,9 +19,9 @@ class Exchange:
 
 
 @block
-def spi_master(clk: Any, byte: Exchange, sclk: Any, mosi: Any, miso: Any, half_period: int) -> Any:
-    """It has no reset, so that a byte is never cut short."""
-    answer, bits_left, wait = signal(), signal(Range(0, 8)), signal(Range.below(half_period))
+def spi_master(clk: Clock, byte: Exchange, sclk: Out, mosi: Out, miso: In, half_period: int) -> Circuit:
+    """A byte takes 16 half periods. It has no reset, so that a byte is never cut short."""
+    reply, bits_left, wait = signal(), signal(Range(0, 8)), signal(Range.below(half_period))
 
     @always(clk.posedge)
     def pace() -> None:
@@ -43,6 +42,6 @@ def spi_master(clk: Any, byte: Exchange, sclk: Any, mosi: Any, miso: Any, half_p
         if byte.start:
             byte.received.next = byte.sent
         elif sclk and wait == 0:
-            byte.received.next = byte.received[7:] << 1 | answer
+            byte.received.next = byte.received[7:] << 1 | reply
 
-    return synchroniser(clk, miso, answer), pace, shift
+    return synchroniser(clk, miso, reply), pace, shift

@@ -1,10 +1,11 @@
-"""A UART: 8 data bits, no parity, one stop bit. A bit lasts `period` clocks."""
+"""A UART: 8 data bits, no parity, one stop bit."""
 
-from typing import Any
+from dataclasses import dataclass
 
 from myhdl import always, always_comb, always_seq, block
 
 from hls.lang.numbers import Range, UInt
+from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.signals import signal
 from hls.support.errors import HlsError
 
@@ -13,7 +14,17 @@ SHORTEST_PERIOD = 4
 WORST_RATE_ERROR = 0.02
 
 
+@dataclass(frozen=True)
+class Uart:
+    """The two pins, which must power up high, and the clocks that a bit lasts."""
+
+    rx: In
+    tx: Out
+    period: int
+
+
 def bit_period(clock_hz: float, baud: int) -> int:
+    """The clocks that a bit lasts. Raises HlsError if no whole number is near enough."""
     period = round(clock_hz / baud)
     if period < SHORTEST_PERIOD or abs(clock_hz / period / baud - 1) > WORST_RATE_ERROR:
         raise HlsError(
@@ -24,8 +35,8 @@ def bit_period(clock_hz: float, baud: int) -> int:
 
 
 @block
-def synchroniser(clk: Any, outside: Any, inside: Any) -> Any:
-    """Two flip-flops, for a pin that changes without regard to our clock."""
+def synchroniser(clk: Clock, outside: In, inside: Out) -> Circuit:
+    """Two flip-flops, and so two clocks, for a pin that changes without regard to our clock."""
     first = signal(init=bool(inside))
 
     @always(clk.posedge)
@@ -37,9 +48,9 @@ def synchroniser(clk: Any, outside: Any, inside: Any) -> Any:
 
 
 @block
-def uart_receiver(clk: Any, rst: Any, rx: Any, byte: Any, received: Any, broken: Any, period: int) -> Any:
-    """`received` is high for one cycle with each byte, or `broken` where its stop bit is missing."""
-    line, before = signal(init=True), signal(init=True)
+def uart_receiver(clk: Clock, rst: Reset, uart: Uart, byte: Out, received: Out, broken: Out) -> Circuit:
+    """In the middle of each stop bit, `received` is high for one clock, or `broken` if it is missing."""
+    line, before, period = signal(init=True), signal(init=True), uart.period
     bits_left, wait = signal(Range(0, FRAME_BITS)), signal(Range.below(period))
 
     @always_seq(clk.posedge, reset=rst)
@@ -65,13 +76,13 @@ def uart_receiver(clk: Any, rst: Any, rx: Any, byte: Any, received: Any, broken:
             else:
                 byte.next = line << 7 | byte >> 1
 
-    return synchroniser(clk, rx, line), receive
+    return synchroniser(clk, uart.rx, line), receive
 
 
 @block
-def uart_transmitter(clk: Any, rst: Any, byte: Any, valid: Any, ready: Any, tx: Any, period: int) -> Any:
-    """`tx` must power up high."""
-    rest = signal(UInt[8])
+def uart_transmitter(clk: Clock, rst: Reset, uart: Uart, byte: In, valid: In, ready: Out) -> Circuit:
+    """Takes `byte` where `valid` and `ready` are set, and is ready again after ten bits."""
+    rest, period = signal(UInt[8]), uart.period
     bits_left, wait = signal(Range(0, FRAME_BITS)), signal(Range.below(period))
 
     @always_comb
@@ -82,14 +93,14 @@ def uart_transmitter(clk: Any, rst: Any, byte: Any, valid: Any, ready: Any, tx: 
     def transmit() -> None:
         if bits_left == 0:
             if valid:
-                tx.next = False
+                uart.tx.next = False
                 rest.next = byte
                 bits_left.next = FRAME_BITS
                 wait.next = period - 1
         elif wait != 0:
             wait.next = wait - 1
         else:
-            tx.next = rest[0]
+            uart.tx.next = rest[0]
             rest.next = 0x80 | rest >> 1
             bits_left.next = bits_left - 1
             wait.next = period - 1

@@ -1,16 +1,17 @@
 """The peripheral `wm8731`: the line inputs of Wolfson's audio codec, as on the DE2-70."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated
 
 from annotated_types import Interval, MultipleOf
 from myhdl import always, always_seq, block
 
-from hls.blocks.io.i2c import i2c_set_up
-from hls.blocks.io.i2s import SLOTS, i2s_receiver
+from hls.blocks.io.i2c import I2cPins, i2c_set_up
+from hls.blocks.io.i2s import SLOTS, I2sPins, i2s_receiver
 from hls.lang.numbers import Int, Range
 from hls.lang.payload import Payload
 from hls.lang.peripheral import Pad, Peripheral, Taps
+from hls.lang.ports import Circuit, Clock, In, Inputs, Out, Reset
 from hls.lang.signals import signal, signals
 from hls.lang.stream import Stream
 from hls.lang.units import show_hertz
@@ -80,22 +81,23 @@ class Wm8731(Peripheral):
         ]
 
     @block
-    def hardware(self, clk: Any, rst: Any, taps: Taps, **pads: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, taps: Taps, **pads: Out) -> Circuit:
+        """Samples begin once the codec has acknowledged all its settings."""
         ready, received, samples = signal(), signal(), signals(SAMPLE, 2)
         words = [register << 9 | value for register, value in self.settings()]
         bit_period = 2 * self._half_period * round(MASTER_HZ / self._codec_rate) // (2 * SLOTS)
-        control = pads["i2c_sclk"], pads["i2c_sdat_low"], pads["i2c_sdat_level"]
-        audio = pads["aud_bclk"], pads["aud_adclrck"], pads["aud_adcdat"]
+        control = I2cPins(pads["i2c_sclk"], pads["i2c_sdat_low"], pads["i2c_sdat_level"])
+        audio = I2sPins(pads["aud_bclk"], pads["aud_adclrck"], pads["aud_adcdat"])
         return (
             _master_clock(clk, pads["aud_xck"], self._half_period),
-            i2c_set_up(clk, rst, *control, ready, ADDRESS, words, self._clock_hz),
-            i2s_receiver(clk, rst, ready, *audio, samples, received, bit_period),
+            i2c_set_up(clk, rst, control, ready, ADDRESS, words, self._clock_hz),
+            i2s_receiver(clk, rst, ready, audio, samples, received, bit_period),
             _averager(clk, rst, samples, received, taps.feed, self._averaged),
         )
 
 
 @block
-def _master_clock(clk: Any, pin: Any, half_period: int) -> Any:
+def _master_clock(clk: Clock, pin: Out, half_period: int) -> Circuit:
     """It runs through a reset, so that the codec never sees a short pulse."""
     timer = signal(Range(0, half_period))
 
@@ -111,7 +113,7 @@ def _master_clock(clk: Any, pin: Any, half_period: int) -> Any:
 
 
 @block
-def _averager(clk: Any, rst: Any, samples: list[Any], received: Any, feed: Stream, count: int) -> Any:
+def _averager(clk: Clock, rst: Reset, samples: Inputs, received: In, feed: Stream, count: int) -> Circuit:
     """Offers the mean of every `count` samples. One is lost if the design has not taken the one before."""
     totals, seen = signals(Range(SAMPLE.lo * count, SAMPLE.hi * count), 2), signal(Range(0, count))
 
