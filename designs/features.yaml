@@ -12,3 +12,5 @@ verify:
     features: {window: 5 ms, step: 2 ms, kinds: [rms, var, mav, wl, des], bits: null}
   - signal: {channels: 1, classes: 2}
     features: {window: 4 ms, step: 4 ms, root: newton, bits: null}
+  - signal: {channels: 2, classes: 2, bits: 5, duration: 20 ms}
+    features: {window: segment, step: null, kinds: [var, rms, pwr], longest: 7 ms, frame: 4, bits: null}

@@ -74,7 +74,6 @@ class Calibrate(Stage):
         bus, tag_in, tag_out = RegisterBus(pins), tag_of(inp), tag_of(out)
         channels, samples, shift, values = len(inp.x), self._samples, self._shift, self._values
         sums, total = signals(Int[values.bits + shift], channels), signal(Int[values.bits + shift])
-        lowest = total.min
         lane, count = signal(Range.below(channels)), signal(Range.below(samples))
         measuring = signal(init=self.at_reset)
         withholding = signal(init=self.at_reset)  # there is no offset yet
@@ -94,8 +93,7 @@ class Calibrate(Stage):
         @always_comb
         def average() -> None:
             exact = inp.x[lane] + (samples // 2 if count == 0 else int(sums[lane]))
-            wrapped = (exact - lowest) % (-2 * lowest) + lowest  # a stale sum may not fit, and is not used
-            total.next, offsets.new_values[0].next = wrapped, wrapped >> shift
+            total.next, offsets.new_values[0].next = exact, exact >> shift
 
         @always_seq(clk.posedge, reset=rst)
         def sequence() -> None:

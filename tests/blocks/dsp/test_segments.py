@@ -58,7 +58,7 @@ def test_a_causal_segment_does_not_depend_on_what_follows_or_on_labels():
 
 def test_missed_and_invented_movements_lower_the_f_score():
     spans = np.array([[40, 60], [55, 70], [270, 279], [280, 300]])  # found, twice, in a pause, found
-    truth = Truth.of(spans, bursts(), CLASSES)
+    truth = Truth(spans, bursts(), CLASSES)
     assert truth.counts() == {"found": 2, "missed": 4, "invented": 2}
     assert truth.label.tolist() == [0, 0, -1, 0]
     assert truth.f_score(np.array([0, 0, 0, 0])) == pytest.approx((2 / 3 + 0) / 2)

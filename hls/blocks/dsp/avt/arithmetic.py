@@ -5,7 +5,6 @@ a sample x stays if (x − m)² ≤ Σ w·(y − m)² / D. Multiplied out, that 
 """
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,44 +15,20 @@ from hls.lang.numbers import Range
 OLDER_TO_NEWEST = 4  # 0.8 to 0.2
 
 
-@dataclass(frozen=True)
 class Weighting:
     """Of `window` samples that hold `values`, the last `step` are the newest part."""
 
-    window: int
-    step: int
-    values: Range
-
-    @property
-    def weights(self) -> tuple[int, int]:
-        """Of one older sample, and of one of the newest."""
-        older, newest = OLDER_TO_NEWEST * self.step, self.window - self.step
+    def __init__(self, window: int, step: int, values: Range) -> None:
+        self.window, self.step, self.values = window, step, values
+        older, newest = OLDER_TO_NEWEST * step, window - step
         common = math.gcd(older, newest)
-        return older // common, newest // common
-
-    @property
-    def total(self) -> int:
-        """D, the sum of the weights."""
-        return (1 + OLDER_TO_NEWEST) * self.step * self.weights[1]
-
-    @property
-    def sums(self) -> Range:
-        """Holds T, T − D·x, and every value on the way from one sample's T to the next."""
-        most = 2 * self.total * self.values.magnitude
-        return Range(-most, most)
-
-    @property
-    def squares(self) -> Range:
-        return self.sums * Range(0, self.values.magnitude)
-
-    @property
-    def shift(self) -> int:
-        """Enough that the reciprocal's rounding moves a mean by under a quarter."""
-        return self.sums.bits - 1
-
-    @property
-    def reciprocal(self) -> int:
-        return ((2 << self.shift) + self.total) // (2 * self.total)
+        self.weights = older // common, newest // common  # of one older sample, and of one of the newest
+        self.total = (1 + OLDER_TO_NEWEST) * step * newest // common  # D
+        # Holds T, T − D·x, and every value on the way from one sample's T to the next.
+        self.sums = Range(-values.magnitude, values.magnitude).sum_of(2 * self.total)
+        self.squares = self.sums * Range(0, values.magnitude)
+        self.shift = self.sums.bits - 1  # so that the reciprocal's rounding moves a mean by under a quarter
+        self.reciprocal = ((2 << self.shift) + self.total) // (2 * self.total)
 
     def filtered(self, x: np.ndarray, position: np.ndarray) -> np.ndarray:
         """`position` is each row's place in its recording. Rows before the first full window stay."""

@@ -6,7 +6,7 @@ The fourth subtracts D·x and D·x², for the comparison.
 
 from myhdl import always, always_seq, block
 
-from hls.blocks.arith.lane_by_lane import Turn, lane_by_lane
+from hls.blocks.arith.lane_by_lane import LaneUnit, lane_by_lane
 from hls.blocks.common.words import range_of
 from hls.blocks.dsp.avt.arithmetic import Weighting
 from hls.lang.numbers import Range
@@ -39,7 +39,7 @@ def avt(clk: Clock, rst: Reset, inp: Stream, out: Stream, weighting: Weighting) 
     channels, values, window, step = len(inp.x), weighting.values, weighting.window, weighting.step
     (older, newest), total = weighting.weights, weighting.total
     reciprocal, shift = weighting.reciprocal, weighting.shift
-    turn, phase, seen = Turn(channels, values), signal(Range(IDLE, COMPARE)), signal(Range(0, window))
+    unit, phase, seen = LaneUnit(channels, values), signal(Range(IDLE, COMPARE)), signal(Range(0, window))
     entering, ageing = signal(), signal()
     x, aged, oldest, sample, sample_again, mean = signals(values, 6)
     weights = Range(-total, max(newest, older))
@@ -50,17 +50,17 @@ def avt(clk: Clock, rst: Reset, inp: Stream, out: Stream, weighting: Weighting) 
 
     @always_seq(clk.posedge, reset=rst)
     def sequence() -> None:
-        phase.next = ENTER if turn.start else phase + 1 if IDLE < phase < COMPARE else IDLE
-        entering.next = turn.start
+        phase.next = ENTER if unit.start else phase + 1 if IDLE < phase < COMPARE else IDLE
+        entering.next = unit.start
         ageing.next = entering
-        turn.done.next = phase == COMPARE
+        unit.done.next = phase == COMPARE
         if inp.valid and inp.ready:
             seen.next = 0 if inp.last else min(window, seen + 1)
 
     @always(clk.posedge)
     def choose_term() -> None:
-        if turn.start:
-            x.next = inp.x[turn.lane]
+        if unit.start:
+            x.next = inp.x[unit.lane]
         if phase == ENTER:
             sample.next, weight.next = x, newest
         elif phase == AGE:
@@ -77,16 +77,16 @@ def avt(clk: Clock, rst: Reset, inp: Stream, out: Stream, weighting: Weighting) 
             sample_again.next = sample
             squared.next = weighted * sample_again
         if phase == ENTER:
-            sums.next = kept_sums[turn.lane] if seen else 0
-            squares.next = kept_squares[turn.lane] if seen else 0
+            sums.next = kept_sums[unit.lane] if seen else 0
+            squares.next = kept_squares[unit.lane] if seen else 0
         if LEAVE <= phase <= SCALE:
             sums.next = sums + weighted
         if PROBE <= phase <= ROUND:
             squares.next = squares + squared
         if phase == SCALE:
-            kept_sums[turn.lane].next = sums
+            kept_sums[unit.lane].next = sums
         if phase == ROUND:
-            kept_squares[turn.lane].next = squares
+            kept_squares[unit.lane].next = squares
 
     @always(clk.posedge)
     def judge() -> None:
@@ -97,10 +97,10 @@ def avt(clk: Clock, rst: Reset, inp: Stream, out: Stream, weighting: Weighting) 
         if phase == WEIGH:
             bound.next = mean * sums
         if phase == COMPARE:
-            turn.result.next = x if seen < window - 1 or squares >= 2 * bound else mean
+            unit.result.next = x if seen < window - 1 or squares >= 2 * bound else mean
 
     return (
-        lane_by_lane(clk, rst, inp, out, turn),
+        lane_by_lane(clk, rst, inp, out, unit),
         _delay_line(clk, entering, x, aged, channels * step),
         _delay_line(clk, ageing, aged, oldest, channels * (window - step)),
         [sequence, choose_term, accumulate, judge],

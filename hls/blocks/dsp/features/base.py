@@ -8,7 +8,7 @@ from annotated_types import Interval, MinLen
 from myhdl import block
 
 from hls.blocks.arith.gains import DEVIATIONS, Deviations, Gains, HostGains, scaler
-from hls.blocks.arith.lane_by_lane import Turn, lane_by_lane
+from hls.blocks.arith.lane_by_lane import LaneUnit, lane_by_lane
 from hls.blocks.common.sideband import Sideband
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int, Range
@@ -23,9 +23,9 @@ from hls.lang.units import Duration
 from hls.support.errors import HlsError
 
 
-def feeding(turn: Turn, values: Range) -> Turn:
+def feeding(unit: LaneUnit, values: Range) -> LaneUnit:
     """For a unit that feeds this one: the same `start`, with a `done` and a `result` of its own."""
-    earlier = copy.copy(turn)
+    earlier = copy.copy(unit)
     earlier.done, earlier.result = signal(), signal(values)
     return earlier
 
@@ -48,8 +48,10 @@ class ScaledFeatures(HostGains, Stage):
         """The features before the gain."""
         raise NotImplementedError
 
-    def _unscaled_circuit(self, clk: Clock, rst: Reset, inp: Stream, ended: Stream, turn: Turn) -> Circuit:
-        """Offers each window in `ended`, and gives its features through `turn` until it is taken."""
+    def _unscaled_circuit(
+        self, clk: Clock, rst: Reset, inp: Stream, ended: Stream, unit: LaneUnit
+    ) -> Circuit:
+        """Offers each window in `ended`, and gives its features through `unit` until it is taken."""
         raise NotImplementedError
 
     def _kind_names(self) -> tuple[str, ...]:
@@ -77,11 +79,11 @@ class ScaledFeatures(HostGains, Stage):
     @block
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
         """The features of a window are computed and scaled one after another, once the window has ended."""
-        ended, turn = Stream(self._sideband.payload(x=bool)), Turn(len(out.x), self.output["x"].range)
-        raw = feeding(turn, self.gains.values) if self.gains else turn
-        parts = [self._unscaled_circuit(clk, rst, inp, ended, raw), lane_by_lane(clk, rst, ended, out, turn)]
+        ended, unit = Stream(self._sideband.payload(x=bool)), LaneUnit(len(out.x), self.output["x"].range)
+        raw = feeding(unit, self.gains.values) if self.gains else unit
+        parts = [self._unscaled_circuit(clk, rst, inp, ended, raw), lane_by_lane(clk, rst, ended, out, unit)]
         if self.gains:
-            parts.append(scaler(clk, rst, RegisterBus(pins), raw.done, raw.result, turn, self.gains))
+            parts.append(scaler(clk, rst, RegisterBus(pins), raw.done, raw.result, unit, self.gains))
         return parts
 
     def timeout_cycles(self, beats: Beats) -> int:

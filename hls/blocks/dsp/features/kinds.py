@@ -5,6 +5,8 @@ The functions here take signals in the circuit, and whole arrays in the model.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from hls.blocks.arith.newton_root import exact_root_range
@@ -82,21 +84,6 @@ class Kind:
     def range_before_root(self, sample: Range, window: int) -> Range:
         return self.bounds([term.total(sample, window) for term in self.terms], window)
 
-    def range(self, sample: Range, window: int, newton: bool = False) -> Range:
-        values = self.range_before_root(sample, window)
-        return (exact_root_range if newton else root_range)(values) if self.root else values
-
-
-@dataclass(frozen=True)
-class Windows:
-    """The features that are asked of a signal. `length` and `step` are in samples."""
-
-    samples: Range
-    length: int
-    step: int
-    kinds: Sequence[Kind]
-    newton: bool  # roots are exact, and not from a table
-
 
 MAGNITUDE, SQUARE, TRAVEL = Term(abs), Term(_square), Term(abs, of_differences=True)
 PLAIN, DRIFT = Term(_itself), _Drift(_itself)
@@ -110,3 +97,18 @@ KINDS = {
     "var": Kind((SQUARE, PLAIN), _spread, _spread_bounds),
     "des": Kind((DRIFT,), _size_of_the_sum, _size_bounds),
 }
+
+
+class Windows:
+    """The features that are asked of a signal. `length` and `step` are in samples."""
+
+    def __init__(self, samples: Range, length: int, step: int, kinds: Sequence[Kind], newton: bool) -> None:
+        self.samples, self.length, self.step, self.kinds = samples, length, step, kinds
+        self.newton = newton  # roots are exact, and not from a table
+        terms = [term for kind in kinds for term in kind.terms]
+        self.drifts = DRIFT in terms
+        self.terms = list(dict.fromkeys(MAGNITUDE if term == DRIFT else term for term in terms))  # of samples
+        self.before_root = [kind.range_before_root(samples, length) for kind in kinds]
+        self.root_range = exact_root_range if newton else root_range
+        ranges = zip(kinds, self.before_root, strict=True)
+        self.values = reduce(or_, (self.root_range(each) if kind.root else each for kind, each in ranges))

@@ -7,7 +7,7 @@ from annotated_types import MinLen
 from myhdl import block
 
 from hls.blocks.arith.division import division_latency
-from hls.blocks.arith.lane_by_lane import Turn
+from hls.blocks.arith.lane_by_lane import LaneUnit
 from hls.blocks.arith.newton_root import exact_roots, newton_cycles
 from hls.blocks.dsp.features.base import ScaledFeatures, feeding
 from hls.blocks.dsp.features.segment_readout import (
@@ -92,14 +92,16 @@ class SegmentFeatures(ScaledFeatures):
         return self._sideband.beats(beats.take(ends), x=features)
 
     @block
-    def _unscaled_circuit(self, clk: Clock, rst: Reset, inp: Stream, ended: Stream, turn: Turn) -> Circuit:
+    def _unscaled_circuit(
+        self, clk: Clock, rst: Reset, inp: Stream, ended: Stream, unit: LaneUnit
+    ) -> Circuit:
         """The input waits while a segment is read out, for at most `_window_cycles`."""
         sizes, sums = self._sizes, Sums(self._sizes)
-        linear = feeding(turn, feature_range(sizes)) if self.logarithm else turn
+        linear = feeding(unit, feature_range(sizes)) if self.logarithm else unit
         return (
             segment_sums(clk, rst, inp, ended, sums, sizes),
             segment_readout(clk, rst, linear, sums, sizes),
-            [logarithm(clk, rst, linear.done, linear.result, turn.done, turn.result)]
+            [logarithm(clk, rst, linear.done, linear.result, unit.done, unit.result)]
             if self.logarithm
             else [],
         )

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.arith.lane_by_lane import Turn
-from hls.blocks.arith.newton_root import exact_root_range, newton_root
-from hls.blocks.arith.table_root import ROOT_LATENCY, root_range, table_root
+from hls.blocks.arith.lane_by_lane import LaneUnit
+from hls.blocks.arith.newton_root import newton_root
+from hls.blocks.arith.table_root import ROOT_LATENCY, table_root
 from hls.blocks.dsp.features.kinds import Term, Windows
 from hls.lang.numbers import Range
 from hls.lang.ports import Circuit, Clock, Reset
@@ -18,7 +18,7 @@ READOUT_LATENCY = ROOT_LATENCY + 3  # read the sums, combine them, take the root
 
 
 @block
-def readout(clk: Clock, rst: Reset, turn: Turn, kept: Mapping[Term, Ram], windows: Windows) -> Circuit:
+def readout(clk: Clock, rst: Reset, unit: LaneUnit, kept: Mapping[Term, Ram], windows: Windows) -> Circuit:
     """A lane is done READOUT_LATENCY clocks after it starts, or later for a Newton root.
 
     Its result stands from then on. The lanes must be asked for in order.
@@ -27,11 +27,10 @@ def readout(clk: Clock, rst: Reset, turn: Turn, kept: Mapping[Term, Ram], window
     channels, count = next(iter(kept.values())).depth, len(kinds)
     channel, chosen = signal(Range.below(channels)), signal(Range.below(count))
     sums = {term: signal(ram.values) for term, ram in kept.items()}
-    ranges = [kind.range_before_root(windows.samples, window) for kind in kinds]
-    values = [signal(each) for each in ranges]
+    values = [signal(each) for each in windows.before_root]
     rooted = tuple(i for i, kind in enumerate(kinds) if kind.root)
-    radicands = functools.reduce(operator.or_, (ranges[i] for i in rooted), Range(0, 1))
-    radicand, root = signal(radicands), signal((exact_root_range if newton else root_range)(radicands))
+    radicands = functools.reduce(operator.or_, (windows.before_root[i] for i in rooted), Range(0, 1))
+    radicand, root = signal(radicands), signal(windows.root_range(radicands))
     left, working = signal(Range.below(READOUT_LATENCY)), signal()
     takes_root = tuple(kind.root for kind in kinds)
     iterate, iterated = signal(), signal()
@@ -40,9 +39,9 @@ def readout(clk: Clock, rst: Reset, turn: Turn, kept: Mapping[Term, Ram], window
 
     @always_seq(clk.posedge, reset=rst)
     def sequence() -> None:
-        left.next = READOUT_LATENCY - 1 if turn.start else max(0, left - 1)
-        working.next = turn.start or left > 1
-        turn.done.next = left == 1
+        left.next = READOUT_LATENCY - 1 if unit.start else max(0, left - 1)
+        working.next = unit.start or left > 1
+        unit.done.next = left == 1
         if newton:
             iterate.next = takes_root[chosen] and left == 3
             if takes_root[chosen] and left == 2 and not iterated:
@@ -61,7 +60,7 @@ def readout(clk: Clock, rst: Reset, turn: Turn, kept: Mapping[Term, Ram], window
 
     @always(clk.posedge)
     def compute() -> None:
-        if turn.start:
+        if unit.start:
             for ram, total in reads:
                 total.next = ram[channel]
         if working:
@@ -70,7 +69,7 @@ def readout(clk: Clock, rst: Reset, turn: Turn, kept: Mapping[Term, Ram], window
         if left == 1:
             for i in range(count):
                 if chosen == i:
-                    turn.result.next = root if takes_root[i] else values[i]
+                    unit.result.next = root if takes_root[i] else values[i]
 
     if not rooted:
         return sequence, compute

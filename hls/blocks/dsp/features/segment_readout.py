@@ -3,7 +3,7 @@
 from myhdl import always, always_seq, block
 
 from hls.blocks.arith.division import serial_divider
-from hls.blocks.arith.lane_by_lane import Turn
+from hls.blocks.arith.lane_by_lane import LaneUnit
 from hls.blocks.arith.newton_root import exact_root_range, newton_root
 from hls.blocks.common.delay import delay
 from hls.blocks.dsp.features.segment_sums import Sizes, Sums
@@ -23,7 +23,7 @@ def feature_range(sizes: Sizes) -> Range:
 
 
 @block
-def segment_readout(clk: Clock, rst: Reset, turn: Turn, sums: Sums, sizes: Sizes) -> Circuit:
+def segment_readout(clk: Clock, rst: Reset, unit: LaneUnit, sums: Sums, sizes: Sizes) -> Circuit:
     """A lane takes a division, and a root or a search of the bins. Its result stands once it is done."""
     channels, bins, values = sizes.channels, sizes.bins, feature_range(sizes)
     kinds = tuple(SEGMENT_KINDS.index(name) for name in sizes.kinds)
@@ -42,14 +42,14 @@ def segment_readout(clk: Clock, rst: Reset, turn: Turn, sums: Sums, sizes: Sizes
     def sequence() -> None:
         dividing.next = phase == PREPARE
         rooting.next = divided and kind == RMS
-        turn.done.next = rooted or (divided and kind != RMS)
-        if turn.start:
+        unit.done.next = rooted or (divided and kind != RMS)
+        if unit.start:
             phase.next = MULTIPLY
         elif phase == MULTIPLY:
             phase.next = SEARCH if kind == MDF else PREPARE
         elif phase == PREPARE or (phase == SEARCH and reached):
             phase.next = phase + 1
-        elif turn.done:
+        elif unit.done:
             phase.next = IDLE
             channel.next = channel + 1 if channel < channels - 1 else 0
             if channel == channels - 1:
@@ -57,7 +57,7 @@ def segment_readout(clk: Clock, rst: Reset, turn: Turn, sums: Sums, sizes: Sizes
 
     @always(clk.posedge)
     def compute() -> None:
-        if turn.start:
+        if unit.start:
             kind.next = kinds[chosen]
             plain.next = sums.plain[channel]
             squares.next = sums.squares[channel]
@@ -71,9 +71,9 @@ def segment_readout(clk: Clock, rst: Reset, turn: Turn, sums: Sums, sizes: Sizes
             dividend.next = (spread - offset if kind == VAR else int(squares)) << FRACTION
             divisor.next = sums.count * sums.count if kind == VAR else sums.count
         elif rooted:
-            turn.result.next = root
+            unit.result.next = root
         elif divided:
-            turn.result.next = quotient + (2 * index + 1 << FRACTION - 1 if kind == MDF else 0)
+            unit.result.next = quotient + (2 * index + 1 << FRACTION - 1 if kind == MDF else 0)
 
     @always(clk.posedge)
     def search() -> None:

@@ -1,7 +1,5 @@
 """The sums and the power spectrum of a whole segment. The channels share one FFT."""
 
-from dataclasses import dataclass
-
 from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.common.sideband import tag_of
@@ -14,31 +12,16 @@ from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream
 
 
-@dataclass(frozen=True)
 class Sizes:
     """The features that are asked of a segment, and the ranges that follow."""
 
-    kinds: tuple[str, ...]
-    channels: int
-    longest: int  # in samples
-    fft: Plan
-
-    @property
-    def bins(self) -> int:
-        """From the first above zero to half the sample rate."""
-        return self.fft.size // 2
-
-    @property
-    def square(self) -> Range:
-        return Range(0, self.fft.samples.magnitude**2)
-
-    @property
-    def power(self) -> Range:
-        return Range(0, 2 * self.fft.values.magnitude**2)
-
-    @property
-    def summed_power(self) -> Range:
-        return self.power.sum_of(-(-self.longest // self.fft.size))
+    def __init__(self, kinds: tuple[str, ...], channels: int, longest: int, fft: Plan) -> None:
+        self.kinds, self.channels, self.fft = kinds, channels, fft
+        self.longest = longest  # in samples
+        self.bins = fft.size // 2  # from the first above zero to half the sample rate
+        self.square = Range(0, fft.samples.magnitude**2)
+        self.power = Range(0, 2 * fft.values.magnitude**2)
+        self.summed_power = self.power.sum_of(-(-longest // fft.size))
 
 
 class Sums:

@@ -1,17 +1,15 @@
 """The stage `features`."""
 
-import functools
-import operator
 from typing import Any
 
 import numpy as np
 from myhdl import block
 
-from hls.blocks.arith.lane_by_lane import Turn
+from hls.blocks.arith.lane_by_lane import LaneUnit
 from hls.blocks.arith.newton_root import exact_roots, newton_cycles
 from hls.blocks.arith.table_root import table_roots
 from hls.blocks.dsp.features.base import ScaledFeatures
-from hls.blocks.dsp.features.drift import drift, drift_cycles, drift_sums, squared_lengths
+from hls.blocks.dsp.features.drift import DRIFT_SUM, drift, drift_cycles, drift_sums, squared_lengths
 from hls.blocks.dsp.features.kinds import DRIFT, KINDS, MAGNITUDE, Term, Windows
 from hls.blocks.dsp.features.of_segments import SegmentFeatures
 from hls.blocks.dsp.features.readout import READOUT_LATENCY, readout
@@ -49,8 +47,8 @@ class Features(ScaledFeatures):
 
     def connect(self, source: Payload) -> Payload:
         x, rate = source.vector("x"), sample_rate(source)
-        self._window = whole_samples("window", self.window, 2, rate)
-        self._step = whole_samples("step", self.step, 1, rate)
+        length = whole_samples("window", self.window, 2, rate)
+        step = whole_samples("step", self.step, 1, rate)
         if self.logarithm:
             raise HlsError("'logarithm' is for whole segments", hint="It needs 'window: segment'.")
         names = self._kind_names()
@@ -59,34 +57,28 @@ class Features(ScaledFeatures):
                 raise HlsError("'mdf' is a feature of whole segments", hint="It needs 'window: segment'.")
             if name not in KINDS:
                 raise HlsError(f"unknown kind of feature '{name}'", hint=did_you_mean(name, KINDS))
-        self._kinds = [KINDS[name] for name in names]
-        terms = [term for kind in self._kinds for term in kind.terms]
-        self._drifts = DRIFT in terms
-        self._terms = list(dict.fromkeys(MAGNITUDE if term == DRIFT else term for term in terms))
-        needed = max(kind.range_before_root(x.range, self._window).bits for kind in self._kinds)
-        if self._drifts:
-            needed = max(needed, squared_lengths(MAGNITUDE.total(x.range, self._window), x.count).bits)
+        kinds = [KINDS[name] for name in names]
+        windows = self._windows = Windows(x.range, length, step, kinds, self.root == "newton")
+        needed = max(values.bits for values in windows.before_root)
+        cycles = len(kinds) * x.count * READOUT_LATENCY
+        if windows.drifts:
+            needed = max(needed, squared_lengths(MAGNITUDE.total(x.range, length), x.count).bits)
+            cycles += drift_cycles(x.count)
         check_model_bits("sums", needed, "Shorten the window, or narrow the input.")
-        self._newton = self.root == "newton"
-        ranges = (kind.range(x.range, self._window, self._newton) for kind in self._kinds)
-        roots = sum(kind.root for kind in self._kinds) if self._newton else 0
-        cycles = x.count * (len(names) * READOUT_LATENCY + roots * newton_cycles(UInt[needed]))
-        cycles += drift_cycles(x.count) if self._drifts else 0
-        return self._scale(source, functools.reduce(operator.or_, ranges), cycles).at_rate(rate / self._step)
-
-    def _ends(self, beats: Beats) -> np.ndarray:
-        beyond = positions(beats) - (self._window - 1)
-        return np.flatnonzero((beyond >= 0) & (beyond % self._step == 0))
+        if windows.newton:
+            cycles += sum(kind.root for kind in kinds) * x.count * newton_cycles(UInt[needed])
+        return self._scale(source, windows.values, cycles).at_rate(rate / step)
 
     def unscaled(self, beats: Beats) -> Beats:
-        x, ends = beats["x"].astype(np.int64, copy=False), self._ends(beats)
-        sums = {term: window_sums(term, x, ends, self._window) for term in self._terms}
-        if self._drifts:
-            place = (positions(beats)[ends] - (self._window - 1)) // self._step
-            sums[DRIFT] = drift_sums(sums[MAGNITUDE], place)
-        columns, roots = [], exact_roots if self._newton else table_roots
-        for kind in self._kinds:
-            values = kind.value([sums[term] for term in kind.terms], self._window)
+        x, windows = beats["x"].astype(np.int64, copy=False), self._windows
+        beyond = positions(beats) - (windows.length - 1)
+        ends = np.flatnonzero((beyond >= 0) & (beyond % windows.step == 0))
+        sums = {term: window_sums(term, x, ends, windows.length) for term in windows.terms}
+        if windows.drifts:
+            sums[DRIFT] = drift_sums(sums[MAGNITUDE], beyond[ends] // windows.step)
+        columns, roots = [], exact_roots if windows.newton else table_roots
+        for kind in windows.kinds:
+            values = kind.value([sums[term] for term in kind.terms], windows.length)
             columns.append(roots(values) if kind.root else values)
         return self._sideband.beats(beats.take(ends), x=np.hstack(columns))
 
@@ -96,51 +88,52 @@ class Features(ScaledFeatures):
 
     def _require_a_window(self, beats: Beats, what: str) -> None:
         longest = int(positions(beats).max(initial=-1)) + 1
-        if longest < self._window:
+        if longest < self._windows.length:
             raise HlsError(
                 f"no {what} is long enough for one window: the longest has {longest:,} samples, "
-                f"and {self.window * 1e3:g} ms are {self._window:,}",
+                f"and {self.window * 1e3:g} ms are {self._windows.length:,}",
                 hint=f"Use longer recordings, or lower {self.name}.window.",
             )
 
     @block
-    def _unscaled_circuit(self, clk: Clock, rst: Reset, inp: Stream, ended: Stream, turn: Turn) -> Circuit:
+    def _unscaled_circuit(
+        self, clk: Clock, rst: Reset, inp: Stream, ended: Stream, unit: LaneUnit
+    ) -> Circuit:
         """Takes a sample in two clocks for each channel, also while the window before it is read out."""
-        x = self.source["x"]
-        windows = Windows(x.range, self._window, self._step, self._kinds, self._newton)
-        kept = {term: Ram(term.total(x.range, self._window), x.count) for term in self._terms}
+        x, windows = self.source["x"], self._windows
+        kept = {term: Ram(term.total(x.range, windows.length), x.count) for term in windows.terms}
         summed, drifts, parts = rewired(ended, opens=signal()), {}, []
-        if self._drifts:
+        if windows.drifts:
             summed = rewired(summed, valid=signal(), ready=signal())
-            drifts[DRIFT] = Ram(DRIFT.total(x.range, self._window), x.count)
+            drifts[DRIFT] = Ram(DRIFT_SUM, x.count)
             parts.append(drift(clk, rst, summed, ended, kept[MAGNITUDE], drifts[DRIFT]))
         parts.append(sliding_sums(clk, rst, inp, summed, kept, windows))
-        return parts, readout(clk, rst, turn, kept | drifts, windows)
+        return parts, readout(clk, rst, unit, kept | drifts, windows)
 
     def busy_cycles(self, beats: Beats) -> int:
-        return len(beats) * max(2 * self.source["x"].count, self._window_cycles // self._step)
+        return len(beats) * max(2 * self.source["x"].count, self._window_cycles // self._windows.step)
 
     def sized_by(self, resource: str) -> list[str]:
         return ["window"] if resource == "bram" else ["kinds", "bits"]
 
     def facts(self) -> dict[str, Any]:
-        return {"window_samples": self._window, "step_samples": self._step}
+        return {"window_samples": self._windows.length, "step_samples": self._windows.step}
 
     def notes(self, beats: Beats) -> list[str]:
         if beats.held_out.any():
             self._require_a_window(beats.carrying().take(beats.held_out), "test recording")
-        notes = super().notes(beats)
+        notes, length = super().notes(beats), self._windows.length
         short = [
             f"{self.context.recording_of(int(beats.origin[part.start]))} ({part.stop - part.start:,})"
             for part in beats.packets()
-            if part.stop - part.start < self._window
+            if part.stop - part.start < length
         ]
         if short:
             others = f", and {len(short) - NAMED_RECORDINGS:,} more" if len(short) > NAMED_RECORDINGS else ""
             named = ", ".join(short[:NAMED_RECORDINGS]) + others
-            notes.append(f"shorter than a window of {self._window:,} samples, and so not used: {named}")
+            notes.append(f"shorter than a window of {length:,} samples, and so not used: {named}")
         return notes
 
     def plots(self, given: Beats, result: Beats) -> list[Plot]:
-        caption = f"Windows of {self._window:,} samples, one every {self._step:,}."
+        caption = f"Windows of {self._windows.length:,} samples, one every {self._windows.step:,}."
         return [self._plot(result["x"][:PLOTTED_WINDOWS], "Window", caption)]

@@ -28,13 +28,16 @@ class _Marks:
 
 
 @block
-def fir_filter(clk: Clock, rst: Reset, inp: Stream, out: Stream, layout: Layout) -> Circuit:
+def fir_filter(
+    clk: Clock, rst: Reset, inp: Stream, out: Stream, layout: Layout, every: int, trimmed: int
+) -> Circuit:
     """Stores a sample, a group of channels in each clock, and sweeps the taps if an output is due.
 
+    One is due after `every` samples, but not among the first `trimmed` of a recording.
     The output leaves about SECTION_LATENCY clocks after the sweep, and one more for each section.
     """
-    port, cursor, marks = WritePort(delay_lines(layout)), Cursor(layout), _Marks(tag_of(inp))
-    every, trimmed, tag = layout.decimate, layout.trimmed, tag_of(inp)
+    tag = tag_of(inp)
+    port, cursor, marks = WritePort(delay_lines(layout)), Cursor(layout), _Marks(tag)
     groups, steps, lanes, ring = layout.groups, layout.steps, layout.lanes, layout.ring
     channels, width, taps = layout.channels, layout.sample.bits, len(layout.taps)
     owed, skipped = signal(Range(0, MOST_OWED)), signal(Range.below(every))

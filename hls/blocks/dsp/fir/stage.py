@@ -1,6 +1,5 @@
 """The stage `fir`."""
 
-import dataclasses
 import math
 from typing import Annotated, Any, Literal
 
@@ -69,18 +68,18 @@ class Fir(Stage):
         self._step = self._decimation(source)
         self._request = self._requested(source)
         taps = self._taps()
-        shift = taps.shift - self.fraction
-        if shift < 0:
+        if taps.shift < self.fraction:
             raise HlsError(
                 f"its taps have {taps.shift} fraction bits, fewer than the output's {self.fraction}",
                 hint="Lower fraction, raise tap_bits, or scale the taps down.",
             )
-        shape = taps, x.range, x.count
-        layout = Layout.using(self.multipliers, *shape) if self.multipliers else Layout.default(*shape)
-        trimmed = len(taps) // 2 if self.trim else 0
-        self.layout = dataclasses.replace(layout, decimate=self._step, trimmed=trimmed, shift=shift)
+        shape = taps, x.range, x.count, taps.shift - self.fraction
+        self.layout = Layout(*shape, self.multipliers) if self.multipliers else Layout.default(*shape)
+        self._trimmed = len(taps) // 2 if self.trim else 0
         check_model_bits(
-            "sums", max(self.layout.total.bits, shift), "Lower tap_bits, or the width of the input."
+            "sums",
+            max(self.layout.total.bits, self.layout.shift),
+            "Lower tap_bits, or the width of the input.",
         )
         values = Int[self.bits or x.range.signed_bits + self.fraction]
         output = Sideband.tag(source).payload(x=Array[values, x.count])
@@ -139,10 +138,10 @@ class Fir(Stage):
         if self._step == 1 and not self.trim:
             return filtered
         place = positions(beats)
-        return filtered.take(beats.last | ((place >= self.layout.trimmed) & ((place + 1) % self._step == 0)))
+        return filtered.take(beats.last | ((place >= self._trimmed) & ((place + 1) % self._step == 0)))
 
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
-        return fir_filter(clk, rst, inp, out, self.layout)
+        return fir_filter(clk, rst, inp, out, self.layout, self._step, self._trimmed)
 
     def timeout_cycles(self, beats: Beats) -> int:
         return super().timeout_cycles(beats) + self.layout.cycles

@@ -16,12 +16,21 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+)?(e[-+]?\d+)?", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Taps:
     """Tap k is `integers[k]` / 2 ** `shift`, and weighs the sample that is k samples old."""
 
     integers: tuple[int, ...]
     shift: int
+
+    def __post_init__(self) -> None:
+        self.values = np.ldexp(np.array(self.integers, dtype=float), -self.shift)
+        self.mirror = 0  # 1 if the second half mirrors the first, and -1 if it does with the other sign
+        for sign in (-1, 1):
+            if len(self) > 1 and self.integers == tuple(sign * tap for tap in reversed(self.integers)):
+                self.mirror = sign
+        # The taps that need a multiplication each.
+        self.folded = self.integers[: (len(self) + 1) // 2] if self.mirror else self.integers
 
     @staticmethod
     def rounded(values: np.ndarray, bits: int) -> "Taps":
@@ -31,23 +40,6 @@ class Taps:
 
     def __len__(self) -> int:
         return len(self.integers)
-
-    @property
-    def values(self) -> np.ndarray:
-        return np.ldexp(np.array(self.integers, dtype=float), -self.shift)
-
-    @property
-    def mirror(self) -> int:
-        """1 if the second half mirrors the first, -1 if it does with the other sign, and else 0."""
-        for sign in (1, -1):
-            if len(self) > 1 and self.integers == tuple(sign * tap for tap in reversed(self.integers)):
-                return sign
-        return 0
-
-    @property
-    def folded(self) -> tuple[int, ...]:
-        """The taps that need a multiplication each."""
-        return self.integers[: (len(self) + 1) // 2] if self.mirror else self.integers
 
 
 def response(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,7 +14,7 @@ ONE = 1024  # a channel's training peak, once it is scaled
 SCALED = Range(0, 2 * ONE - 1)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Plan:
     """`step` is in samples, and the other times are in steps. `peaks` and `levels` are fitted."""
 
@@ -30,33 +30,13 @@ class Plan:
     peaks: np.ndarray  # of each rectified channel
     levels: np.ndarray  # each channel's threshold, as a share of its peak
 
-    @property
-    def channels(self) -> int:
-        return len(self.peaks)
-
-    @property
-    def finds_peaks(self) -> bool:
-        return self.method in ("iterative_threshold", "fixed_threshold")
-
-    @property
-    def gains(self) -> tuple[int, ...]:
-        """With `samples.bits` bits after the point. A dead channel has none, and never votes."""
-        return tuple((ONE << self.samples.bits) // int(peak) if peak else 0 for peak in self.peaks)
-
-    @property
-    def thresholds(self) -> tuple[int, ...]:
-        return tuple(min(int(level * ONE), SCALED.hi) for level in self.levels)
-
-    @property
-    def hold(self) -> int:
-        """How long a channel's vote stands."""
-        return self.window if self.method == "window_maximum" else self.join
-
-    @property
-    def wait(self) -> int:
-        """From the end of a window to the end of the segment that has it in its middle."""
-        return max(1, (self.length - self.window) // 2)
-
-    @property
-    def most_samples(self) -> int:
-        return self.step * (self.length if self.finds_peaks else self.longest)
+    def __post_init__(self) -> None:
+        self.channels = len(self.peaks)
+        self.finds_peaks = self.method in ("iterative_threshold", "fixed_threshold")
+        # With `samples.bits` bits after the point. A dead channel has no gain, and never votes.
+        self.gains = tuple((ONE << self.samples.bits) // int(peak) if peak else 0 for peak in self.peaks)
+        self.thresholds = tuple(min(int(level * ONE), SCALED.hi) for level in self.levels)
+        self.hold = self.window if self.method == "window_maximum" else self.join  # how long a vote stands
+        # From the end of a window to the end of the segment that has it in its middle.
+        self.wait = max(1, (self.length - self.window) // 2)
+        self.most_samples = self.step * (self.length if self.finds_peaks else self.longest)

@@ -122,17 +122,18 @@ class Segments(Stage):
             found += [(recording.start + start, recording.start + end) for start, end in own]
         return np.array(found, dtype=np.int64).reshape(-1, 2)
 
+    def _truth(self, beats: Beats) -> Truth:
+        return Truth(self.spans(beats), beats, self.source.classes)
+
     def model(self, beats: Beats) -> Beats:
-        spans = self.spans(beats)
-        truth = Truth.of(spans, beats, self.source.classes)
-        return cut_out(beats, spans, truth.label, truth.held_out)
+        truth = self._truth(beats)
+        return cut_out(beats, truth.spans, truth.label, truth.held_out)
 
     def transform(self, training: Beats) -> Beats:
         if not self.variants:
             return self.model(training)
-        spans = self.spans(training)
-        label = Truth.of(spans, training, self.source.classes).label
-        return with_variants(training, spans, label, self.plan.samples)
+        truth = self._truth(training)
+        return with_variants(training, truth.spans, truth.label, self.plan.samples)
 
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
         if self.offline:
@@ -141,33 +142,30 @@ class Segments(Stage):
         return segmenter(clk, rst, inp, out, self.plan)
 
     def score(self, given: Beats, output: Beats) -> dict[str, float]:
-        spans = self.spans(given)
-        truth = Truth.of(spans, given, self.source.classes)
+        truth = self._truth(given)
         if not len(truth.movements):
             return {}
         if "predicted" not in output or not truth.movement_held_out.any():
             return truth.counts()
         predictions = dict(zip(output.origin.tolist(), output["predicted"].tolist(), strict=True))
-        predicted = np.array(
-            [predictions.get(end, NO_LABEL) for end in given.origin[spans[:, 1] - 1].tolist()]
-        )
+        ends = given.origin[truth.spans[:, 1] - 1].tolist()
+        predicted = np.array([predictions.get(end, NO_LABEL) for end in ends])
         return {"f_score": truth.f_score(predicted), **truth.counts()}
 
     def notes(self, beats: Beats) -> list[str]:
-        spans = self.spans(beats)
-        if beats.held_out.any() and not Truth.of(spans, beats, self.source.classes).held_out.any():
+        truth = self._truth(beats)
+        if beats.held_out.any() and not truth.held_out.any():
             raise self._nothing_found("the test repetitions")
-        names = recordings_without(spans[:, 0], beats, self.context)
+        names = recordings_without(truth.spans[:, 0], beats, self.context)
         return [f"no segment is found in {names}"] if names else []
 
     def facts(self) -> dict[str, Any]:
         return {"votes": self.plan.votes, "thresholds": self.plan.levels.round(3).tolist()}
 
     def plots(self, given: Beats, result: Beats) -> list[Plot]:
-        spans, starts = self.spans(given), np.arange(0, len(given), 1 + len(given) // PLOTTED_POINTS)
-        movements = Truth.of(spans, given, self.source.classes).movements
+        truth, starts = self._truth(given), np.arange(0, len(given), 1 + len(given) // PLOTTED_POINTS)
         peaks = np.maximum.reduceat(np.abs(given["x"]), starts) / np.maximum(self.plan.peaks, 1)
-        bands = {"found": spans, "labelled": movements}
+        bands = {"found": truth.spans, "labelled": truth.movements}
         shaded = {name: list(map(tuple, rows / self._rate)) for name, rows in bands.items() if len(rows)}
         curves = {"signal": (starts / self._rate, peaks.mean(axis=1))}
         caption = "The mean of the channels' envelopes, with the segments below and the movements above."

@@ -1,7 +1,5 @@
 """Segments against the labelled movements. This is the host's bookkeeping: it never moves a segment."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from hls.lang.beats import NO_LABEL, Beats
@@ -13,39 +11,34 @@ def movement_classes(classes: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(name for name in classes if name != REST)
 
 
-@dataclass(frozen=True)
 class Truth:
     """A segment belongs to the movement that it overlaps most.
 
     Of a movement's segments, the one that overlaps it most has found it. Every other is invented.
     """
 
-    movements: np.ndarray  # the first row of each, and the one after its last
-    movement_label: np.ndarray  # among the classes without rest
-    movement_held_out: np.ndarray
-    finder: np.ndarray  # each movement's segment, or -1
-    label: np.ndarray  # of each segment
-    held_out: np.ndarray
-
-    @staticmethod
-    def of(spans: np.ndarray, beats: Beats, classes: tuple[str, ...]) -> "Truth":
+    def __init__(self, spans: np.ndarray, beats: Beats, classes: tuple[str, ...]) -> None:
         """Matches the segments `spans` with the runs of one label in `beats`."""
         changes = np.flatnonzero((np.diff(beats.label) != 0) | np.diff(beats.held_out) | beats.last[:-1]) + 1
         runs = np.column_stack([np.append(0, changes), np.append(changes, len(beats))])[: len(beats)]
         rest = classes.index(REST) if REST in classes else len(classes)
-        movements = runs[~np.isin(beats.label[runs[:, 0]], (rest, NO_LABEL))]
-        named, tested = beats.label[movements[:, 0]], beats.held_out[movements[:, 0]]
-        named = named - (named > rest)
-        finder, most = np.full(len(movements), -1), np.zeros(len(movements), dtype=np.int64)
-        label, held_out = np.full(len(spans), NO_LABEL), beats.held_out[spans.sum(axis=1) // 2]
+        self.spans = spans
+        self.movements = runs[~np.isin(beats.label[runs[:, 0]], (rest, NO_LABEL))]  # as spans
+        starts, stops = self.movements.T
+        self.movement_label = beats.label[starts] - (beats.label[starts] > rest)  # among those without rest
+        self.movement_held_out = beats.held_out[starts]
+        self.finder = np.full(len(starts), -1)  # each movement's segment, or -1
+        self.label = np.full(len(spans), NO_LABEL)  # of each segment
+        self.held_out = beats.held_out[spans.sum(axis=1) // 2]
+        most = np.zeros(len(starts), dtype=np.int64)
         for segment, (start, end) in enumerate(spans):
-            overlap = np.minimum(movements[:, 1], end) - np.maximum(movements[:, 0], start)
+            overlap = np.minimum(stops, end) - np.maximum(starts, start)
             if overlap.max(initial=0) > 0:
                 own = overlap.argmax()
-                label[segment], held_out[segment] = named[own], tested[own]
+                self.label[segment] = self.movement_label[own]
+                self.held_out[segment] = self.movement_held_out[own]
                 if overlap[own] > most[own]:
-                    finder[own], most[own] = segment, overlap[own]
-        return Truth(movements, named, tested, finder, label, held_out)
+                    self.finder[own], most[own] = segment, overlap[own]
 
     def counts(self) -> dict[str, float]:
         found = int(np.count_nonzero(self.finder >= 0))
