@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from hls import Int, Range, UInt
+from hls.blocks.dsp.features.base import ScaledFeatures
 from hls.blocks.dsp.features.kinds import KINDS, SQUARE, Kind, Term
 from hls.blocks.dsp.features.stage import Features
 from hls.blocks.dsp.rectify import Rectify
+from hls.design.catalog import blocks
 from hls.lang.stage import Context
 from hls.support.errors import HlsError
 from tests.blocks.dsp.signals import recordings
@@ -107,3 +109,7 @@ def test_short_recordings_are_named():
 def test_refusals(parameters, message):
     with pytest.raises(HlsError, match=message):
         chain([Features(**parameters)], *recordings(Int[8], 1, [20, 4]))
+
+
+def test_both_forms_are_one_block_in_the_catalog():
+    assert [name for name, stage in blocks().items() if issubclass(stage, ScaledFeatures)] == ["features"]

@@ -1,6 +1,7 @@
 """What the features of sliding windows and those of whole segments share: parameters, gains and output."""
 
 import copy
+from abc import ABC, abstractmethod
 from typing import Annotated, Literal
 
 import numpy as np
@@ -30,7 +31,7 @@ def feeding(unit: LaneUnit, values: Range) -> LaneUnit:
     return earlier
 
 
-class ScaledFeatures(HostGains, Stage):
+class ScaledFeatures(HostGains, Stage, ABC):
     """A subclass computes the features, kind by kind. This class scales each by a fitted gain."""
 
     window: Duration = "300 ms"  # type: ignore[assignment]
@@ -44,15 +45,15 @@ class ScaledFeatures(HostGains, Stage):
     longest: Duration = "10 s"  # type: ignore[assignment]
     logarithm: bool = False
 
+    @abstractmethod
     def unscaled(self, beats: Beats) -> Beats:
         """The features before the gain."""
-        raise NotImplementedError
 
+    @abstractmethod
     def _unscaled_circuit(
         self, clk: Clock, rst: Reset, inp: Stream, ended: Stream, unit: LaneUnit
     ) -> Circuit:
         """Offers each window in `ended`, and gives its features through `unit` until it is taken."""
-        raise NotImplementedError
 
     def _kind_names(self) -> tuple[str, ...]:
         names = tuple(name.lower() for name in self.kinds)

@@ -47,7 +47,7 @@ def _log2(value: int) -> int:
     return (whole - 1 << FRACTION) + (max(value, 1) << FRACTION >> whole)
 
 
-class SegmentFeatures(ScaledFeatures):
+class _OfSegments(ScaledFeatures):
     """Features of whole segments, kind by kind, each scaled by a gain that is fitted on training data."""
 
     window: Literal["segment"] = "segment"  # type: ignore[assignment]

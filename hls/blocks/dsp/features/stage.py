@@ -11,7 +11,7 @@ from hls.blocks.arith.table_root import table_roots
 from hls.blocks.dsp.features.base import ScaledFeatures
 from hls.blocks.dsp.features.drift import DRIFT_SUM, drift, drift_cycles, drift_sums, squared_lengths
 from hls.blocks.dsp.features.kinds import DRIFT, KINDS, MAGNITUDE, Term, Windows
-from hls.blocks.dsp.features.of_segments import SegmentFeatures
+from hls.blocks.dsp.features.of_segments import _OfSegments
 from hls.blocks.dsp.features.readout import READOUT_LATENCY, readout
 from hls.blocks.dsp.features.windows import sliding_sums
 from hls.blocks.dsp.recordings import check_model_bits, positions, sample_rate, whole_samples
@@ -42,7 +42,7 @@ class Features(ScaledFeatures):
     def __new__(cls, **parameters: Any) -> Any:
         """Whole segments take another circuit than sliding windows."""
         if parameters.get("window") == "segment":
-            return SegmentFeatures(**parameters)
+            return _OfSegments(**parameters)
         return super().__new__(cls)
 
     def connect(self, source: Payload) -> Payload:
