@@ -94,7 +94,7 @@ def read_stage(stage: Stage, name: str, language: str | None = None) -> Module:
         module = read_block(instance, ports, name, language, outputs, unprefixed_levels=2)
     module.summary = (type(stage).__doc__ or "").strip().partition("\n")[0]
     # What comes in is within its type by contract, so unpacking it is no news.
-    module.overflows = [line for line in module.overflows if "link.py:" not in line]
+    module.overflows = [line for line in module.overflows if not ("words.py:" in line and ": 'inp_" in line)]
     return module
 
 

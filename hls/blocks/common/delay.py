@@ -65,7 +65,15 @@ def delay_together(clk: Clock, wires: Wires, cycles: int, enable: Enable = True)
     They travel as one word, which a simulator moves faster than a line for each.
     """
     if cycles == 1:
-        return [delay(clk, source, delayed, 1, enable) for source, delayed in wires]
+
+        @always(clk.posedge)
+        def register() -> None:
+            if enable:
+                for source, delayed in wires:
+                    delayed.next = source
+
+        return register
+
     fields, width = [], 0
     for source, delayed in wires:
         fields.append((source, delayed, width, len(source), range_of(source).signed))

@@ -1,5 +1,6 @@
 """The stage `controller`."""
 
+import itertools
 from typing import Annotated
 
 import numpy as np
@@ -65,7 +66,6 @@ class Controller(Stage):
         waiting, failed = signal(Range(0, max(1, hold))), signal(Range.below(tries))
         advance, due, attempt, settles = signal(), signal(), signal(Range(0, tries)), signal()
         kept = zip(field_signals(inp, *self._kept), field_signals(out, *self._kept), strict=True)
-        fields = [*kept, (attempt, out.attempt), (settles, out.settled)]
 
         @always_comb
         def judge() -> None:
@@ -86,4 +86,5 @@ class Controller(Stage):
                 else:
                     waiting.next = waiting - elapsed
 
-        return judge, follow, pipeline_handshake(clk, rst, rewired(inp, valid=due), out, advance, 1, fields)
+        wires = itertools.chain(kept, [(attempt, out.attempt), (settles, out.settled)])
+        return judge, follow, pipeline_handshake(clk, rst, rewired(inp, valid=due), out, advance, 1, [*wires])

@@ -1,7 +1,5 @@
 """The stage `mlp`."""
 
-import os
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -27,14 +25,14 @@ class Mlp(_NeuralClassifier):
     penalty: Annotated[float, Interval(ge=0, le=1e6)] = 0.1  # on the squares of the weights
     iterations: Annotated[int, Interval(ge=1, le=100_000)] = 200
     load: str | None = None  # a model file, in place of training
-    save: str | None = None  # a model file, which each run of the model writes
+    save: str | None = None  # a model file to write
 
     _training_accuracy: float | None = None
 
     def connect(self, source: Payload) -> Payload:
         if self.load is None:
             return self._output_for(source, source.classes)
-        loaded, features = load_network(self._path(self.load)), source.vector("x").count
+        loaded, features = load_network(self.context.path(self.load)), source.vector("x").count
         output = self._output_for(source, source.classes or loaded.classes)
         if set(loaded.classes) != set(output.classes):
             raise HlsError(
@@ -45,9 +43,6 @@ class Mlp(_NeuralClassifier):
             raise HlsError(f"the model takes {loaded.features} features, but its input has {features}")
         self._adopt(loaded.in_order(output.classes), np.empty((0, features)))
         return output
-
-    def _path(self, name: str) -> Path:
-        return self.context.folder / os.path.expanduser(name)
 
     def _adopt(self, network: Network, rows: np.ndarray) -> None:
         self.network = network
@@ -76,11 +71,12 @@ class Mlp(_NeuralClassifier):
     def _predict(self, beats: Beats) -> np.ndarray:
         return np.asarray(through(self.layers, beats["x"]).argmax(axis=1))
 
-    def model(self, beats: Beats) -> Beats:
-        output = super().model(beats)
+    def wants_saving(self) -> bool:
+        return self.save is not None
+
+    def save_trained(self, given: Beats) -> None:
         if self.save is not None:
-            save_network(self._path(self.save), self.network)
-        return output
+            save_network(self.context.path(self.save), self.network)
 
     def notes(self, beats: Beats) -> list[str]:
         notes = []
