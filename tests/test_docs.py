@@ -9,11 +9,13 @@ import os
 import re
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 import yaml
 
+import hls
 from benchmarks import page as marked
 from tests import register_tables
 
@@ -94,3 +96,18 @@ def test_a_systems_diagram_shows_its_stages_in_order(design):
 def test_the_paths_that_a_page_names_exist(page):
     paths = re.findall(r"`((?:hls|tests|benchmarks|docs)/[a-z0-9_/.]*)`", page.read_text())
     assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_the_listed_generators_exist():
+    table = (ROOT / "docs/blocks.md").read_text().partition("## Generators")[2]
+    rows = re.findall(r"^\| `([\w.]+)` \| (.*?) \|", table, re.MULTILINE)
+    assert rows
+    for module, names in rows:
+        assert set(re.findall(r"\w+", names)) <= set(vars(import_module(f"hls.blocks.{module}")))
+
+
+def test_the_guide_lists_every_member_of_a_stages_sides():
+    table = (ROOT / "docs/writing-a-stage.md").read_text().partition("## The four sides")[2]
+    sides = [base for base in hls.Stage.__bases__ if base.__name__.endswith("Side")]
+    members = {name for side in sides for name in vars(side) if not name.startswith("_")}
+    assert len(sides) == 4 and members <= set(re.findall(r"`(\w+)", table))
