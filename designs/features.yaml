@@ -13,4 +13,4 @@ verify:
   - signal: {channels: 1, classes: 2}
     features: {window: 4 ms, step: 4 ms, root: newton, bits: null}
   - signal: {channels: 2, classes: 2, bits: 5, duration: 20 ms}
-    features: {window: segment, step: null, kinds: [var, rms, pwr], longest: 7 ms, frame: 4, bits: null}
+    features: {window: segment, step: null, kinds: [var, mdf, rms, pwr], longest: 7 ms, frame: 4, bits: null}
