@@ -3,9 +3,6 @@
 ml/svm/registers.py:
   "host.upload.word.next = concat(bus.wdata[bits [- -> +] top :], gathered)":
     The slice grows only by bits above the top of `word`, which the assignment cuts off.
-ml/svm/smo/pair_gain.py:
-  "larger[i].next = values[2 * i] if values[2 * i] [> -> >=] values[2 * i + 1] else values[2 * i + 1]":
-    The two differ only where both values are equal, and then either is the larger.
 ml/controller.py:
   "waiting.next = [0 -> 1]":
     This line is built only where `elapsed` is 1, so a beat is due at 0 and at 1 alike, and then replaces `waiting`.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from myhdl import always, always_comb, always_seq, block
 
 from hls.lang.numbers import Range, UInt
-from hls.lang.ports import Circuit, Clock, In, Out, Reset
+from hls.lang.ports import Circuit, Clock, In, Inputs, Out, Reset
 from hls.lang.registers import Register, RegisterBus, by_name
 from hls.lang.signals import signal
 from hls.support.errors import HlsError
@@ -23,6 +23,7 @@ class RegisterBank:
         self._shown: dict[Register, In] = {}
         self._driven: list[tuple[Register, Out]] = []
         self._selected: list[tuple[Register, Out]] = []
+        self._arrays: list[tuple[Register, In, Inputs, int]] = []
         self._is_built = False
 
     def setting(self, name: str, values: Range | type[bool] | None = None) -> In:
@@ -49,9 +50,19 @@ class RegisterBank:
         if "r" in register.access:
             self.show(name, wire)
 
+    def reading(self, name: str) -> Out:
+        """A new signal, as wide as the register, that the stage drives and the host reads."""
+        register = self._find(name, "r")
+        self._shown[register] = wire = signal(UInt[8 * register.size], init=register.value or 0)
+        return wire
+
     def show(self, name: str, wire: In) -> None:
         """Lets the host read a signal that the stage drives."""
         self._shown[self._find(name, "r", len(wire))] = wire
+
+    def show_lanes(self, name: str, lanes: Inputs, step: int) -> None:
+        """As `show`, for a lane in each `step` bytes of the register."""
+        self._arrays.append((self._find(name, "r"), self.selected(name), lanes, step))
 
     def selected(self, name: str) -> In:
         """A new signal that is high while the bus's address lies in the register, for accesses that act."""
@@ -78,7 +89,7 @@ class RegisterBank:
         `other` is the byte at every address of which the bank knows nothing, such as those of a memory.
         """
         self._is_built = True
-        bus = self.bus
+        bus, arrays = self.bus, tuple(self._arrays)
         sources = {
             register: self._shown.get(register, register.value)
             for register in self.registers.values()
@@ -99,6 +110,10 @@ class RegisterBank:
         def read() -> None:
             if bus.read if finish is None else finish:
                 bus.rdata.next = other
+                for register, selected, lanes, step in arrays:
+                    offset = (bus.address - register.address) % (1 << (register.size - 1).bit_length())
+                    if selected:
+                        bus.rdata.next = (int(lanes[offset // step]) >> 8 * (offset % step)) % 256
                 for address, source, low in readable:
                     if bus.address == address:
                         bus.rdata.next = (int(source) >> low) % 256

@@ -1,21 +1,21 @@
-"""The whole forest: comparators, the count, and turns for the stream and the host."""
-
-from typing import Any
+"""The whole forest: comparators, the count, and an arbiter between the stream and the host."""
 
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.common.tags import tag_of
+from hls.blocks.common.sideband import tag_of
 from hls.blocks.ml.forest.count import Verdict, count_votes
 from hls.blocks.ml.forest.layout import Layout
 from hls.blocks.ml.forest.registers import Host, forest_registers
 from hls.blocks.ml.forest.walker import Vectors, Walk, comparator, walk_sequence
+from hls.lang.ports import Circuit, Clock, Reset
 from hls.lang.registers import RegisterBus
 from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream
 
 
 @block
-def _table_writer(clk: Any, host: Host, table: Ram, number: int) -> Any:
+def _table_writer(clk: Clock, host: Host, table: Ram, number: int) -> Circuit:
+    """Stores those of the host's words that fall in the RAM `number`."""
     words = table.depth
     span = 1 << (words - 1).bit_length()
 
@@ -29,9 +29,9 @@ def _table_writer(clk: Any, host: Host, table: Ram, number: int) -> Any:
 
 
 @block
-def _turns(
-    clk: Any, rst: Any, inp: Stream, out: Stream, host: Host, vectors: Vectors, start: Any, verdict: Verdict
-) -> Any:
+def _arbiter(
+    clk: Clock, rst: Reset, inp: Stream, out: Stream, host: Host, vectors: Vectors, verdict: Verdict
+) -> Circuit:
     """The host goes first. A vector waits outside until the output is free, and so blocks no query."""
     features, classes = len(vectors.streamed), len(verdict.scores)
     tag_in, tag_out, take = tag_of(inp), tag_of(out), signal()
@@ -42,8 +42,8 @@ def _turns(
         is_open = is_free and not host.asks and not out.valid
         inp.ready.next = is_open
         take.next = is_open and inp.valid
-        start.next = (is_open and inp.valid) or (is_free and host.asks)
-        host.answered.next = verdict.done and vectors.is_query
+        vectors.start.next = (is_open and inp.valid) or (is_free and host.asks)
+        host.query_done.next = verdict.done and vectors.is_query
 
     @always_seq(clk.posedge, reset=rst)
     def control() -> None:
@@ -51,7 +51,7 @@ def _turns(
             out.valid.next = False
         if take:
             host.count.next = (host.count + 1) % 256
-        if start:
+        if vectors.start:
             host.busy.next = True
             vectors.is_query.next = host.asks
         elif verdict.done:
@@ -67,7 +67,7 @@ def _turns(
             tag_out.next = tag_in
             for i in range(features):
                 vectors.streamed[i].next = inp.x[i]
-        if host.answered:
+        if host.query_done:
             host.predicted.next = verdict.predicted
             host.tie.next = verdict.tie
         elif verdict.done:
@@ -81,16 +81,22 @@ def _turns(
 
 @block
 def forest(
-    clk: Any, rst: Any, inp: Stream, out: Stream, bus: RegisterBus, tables: list[list[int]], layout: Layout
-) -> Any:
+    clk: Clock,
+    rst: Reset,
+    inp: Stream,
+    out: Stream,
+    bus: RegisterBus,
+    tables: list[list[int]],
+    layout: Layout,
+) -> Circuit:
     """There is a comparator for each of `tables`, which holds two trees or all of them."""
     walk = Walk(layout, len(tables[0]) // (2 * layout.words))
-    host, vectors, verdict, start = Host(layout), Vectors(layout), Verdict(layout), signal()
+    host, vectors, verdict = Host(layout), Vectors(layout), Verdict(layout)
     shares = signals(layout.share, 2 * len(tables))
     rams = [Ram(layout.word, len(table), table) for table in tables]
     return (
-        _turns(clk, rst, inp, out, host, vectors, start, verdict),
-        walk_sequence(clk, rst, start, walk, layout),
+        _arbiter(clk, rst, inp, out, host, vectors, verdict),
+        walk_sequence(clk, rst, vectors.start, walk, layout),
         [
             comparator(clk, walk, vectors, ram, shares[2 * i : 2 * i + 2], layout)
             for i, ram in enumerate(rams)

@@ -1,7 +1,5 @@
 """Counts the trees' votes, one class in each clock, and finds the winner."""
 
-from typing import Any
-
 from myhdl import always, always_seq, block
 
 from hls.blocks.common.delay import delay
@@ -9,6 +7,7 @@ from hls.blocks.common.words import range_of
 from hls.blocks.ml.forest.layout import Layout
 from hls.blocks.ml.forest.walker import Walk
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, In, Inputs, Out, Reset
 from hls.lang.signals import signal, signals
 
 
@@ -22,7 +21,7 @@ class Verdict:
 
 
 @block
-def _add(clk: Any, enable: Any, terms: list[Any], total: Any) -> Any:
+def _add(clk: Clock, enable: In, terms: Inputs, total: Out) -> Circuit:
     @always(clk.posedge)
     def add() -> None:
         if enable:
@@ -32,7 +31,10 @@ def _add(clk: Any, enable: Any, terms: list[Any], total: Any) -> Any:
 
 
 @block
-def count_votes(clk: Any, rst: Any, walk: Walk, shares: list[Any], verdict: Verdict, layout: Layout) -> Any:
+def count_votes(
+    clk: Clock, rst: Reset, walk: Walk, shares: Inputs, verdict: Verdict, layout: Layout
+) -> Circuit:
+    """Adds the `shares` of each poll in a tree, a clock for each level. `verdict` follows the last poll."""
     valid = signal()
     parts = [delay(clk, walk.poll, valid, 1, rst=rst)]
     fan_in = 4 if layout.share_bits else 8
@@ -42,32 +44,34 @@ def count_votes(clk: Any, rst: Any, walk: Walk, shares: list[Any], verdict: Verd
         parts += [_add(clk, valid, group, total) for group, total in zip(groups, shares, strict=True)]
         parts.append(delay(clk, valid, summed, 1, rst=rst))
         valid = summed
-    return parts, _rank(clk, rst, valid, shares[0], verdict, walk.rounds, layout)
+    return parts, _argmax(clk, rst, valid, shares[0], verdict, walk.rounds, layout)
 
 
 @block
-def _rank(clk: Any, rst: Any, valid: Any, votes: Any, verdict: Verdict, rounds: int, layout: Layout) -> Any:
-    """The scores are a ring that turns once in each round, so it needs no addressing."""
+def _argmax(
+    clk: Clock, rst: Reset, valid: In, votes: In, verdict: Verdict, rounds: int, layout: Layout
+) -> Circuit:
+    """The scores are a ring that rotates once in each round, so it needs no addressing."""
     last, most, scores = layout.classes - 1, layout.score.hi, verdict.scores
     label, candidate = signal(Range(0, last)), signal(Range(0, last))
-    turns, is_final, best = signal(Range.below(rounds)), signal(), signal(layout.score)
+    round_number, is_final, best = signal(Range.below(rounds)), signal(), signal(layout.score)
 
     @always_seq(clk.posedge, reset=rst)
     def follow() -> None:
-        is_final.next = valid and turns == rounds - 1
+        is_final.next = valid and round_number == rounds - 1
         verdict.done.next = is_final and candidate == last
         if valid:
             label.next = label + 1 if label < last else 0
             if label == last:
-                turns.next = turns + 1 if turns < rounds - 1 else 0
+                round_number.next = round_number + 1 if round_number < rounds - 1 else 0
 
     @always(clk.posedge)
-    def rank() -> None:
+    def compare() -> None:
         if valid:
             candidate.next = label
             for c in range(last):
                 scores[c].next = scores[c + 1]
-            scores[last].next = min(votes + (scores[0] if rounds > 1 and turns > 0 else 0), most)
+            scores[last].next = min(votes + (scores[0] if rounds > 1 and round_number > 0 else 0), most)
         if is_final:
             if candidate == 0 or scores[last] > best:
                 best.next = scores[last]
@@ -76,4 +80,4 @@ def _rank(clk: Any, rst: Any, valid: Any, votes: Any, verdict: Verdict, rounds: 
             elif scores[last] == best:
                 verdict.tie.next = True
 
-    return follow, rank
+    return follow, compare

@@ -16,8 +16,10 @@ from hls.lang.numbers import BIT, Range, UInt
 from hls.support.errors import HlsError
 
 
-@dataclass(frozen=True)
+@dataclass
 class Layout:
+    """What a circuit has room for, and the fields of a word that follow from it."""
+
     trees: int
     depth: int
     address_bits: int  # of a node within its tree
@@ -26,46 +28,19 @@ class Layout:
     value: Range  # of a feature: all that its bits can hold
     share_bits: int | None  # None for a majority vote
 
-    @property
-    def words(self) -> int:
-        return 1 << self.address_bits
-
-    @property
-    def feature_at(self) -> int:
-        return 1 + self.value.bits
-
-    @property
-    def children_at(self) -> int:
-        return self.feature_at + Range.below(self.features).bits
-
-    @property
-    def branch_bits(self) -> int:
-        return self.children_at + self.address_bits - 1
-
-    @property
-    def leaf_bits(self) -> int:
-        return 1 + (self.classes * self.share_bits if self.share_bits else Range(0, self.classes).bits)
-
-    @property
-    def word(self) -> Range:
-        return UInt[max(self.branch_bits, self.leaf_bits)]
-
-    @property
-    def word_bytes(self) -> int:
-        return (self.word.bits + 7) // 8
-
-    @property
-    def value_bytes(self) -> int:
-        """The addresses that a feature takes: a power of two."""
-        return 1 << ((self.value.bits - 1) // 8).bit_length()
-
-    @property
-    def share(self) -> Range:
-        return UInt[self.share_bits] if self.share_bits else BIT
-
-    @property
-    def score(self) -> Range:
-        return self.share.sum_of(self.trees)
+    def __post_init__(self) -> None:
+        self.words = 1 << self.address_bits
+        self.feature_at = 1 + self.value.bits
+        self.children_at = self.feature_at + Range.below(self.features).bits
+        self.branch_bits = self.children_at + self.address_bits - 1
+        self.leaf_bits = 1 + (
+            self.classes * self.share_bits if self.share_bits else self.classes.bit_length()
+        )
+        self.word = UInt[max(self.branch_bits, self.leaf_bits)]
+        self.word_bytes = (self.word.bits + 7) // 8
+        self.value_bytes = 1 << ((self.value.bits - 1) // 8).bit_length()  # its addresses: a power of two
+        self.share = UInt[self.share_bits] if self.share_bits else BIT
+        self.score = self.share.sum_of(self.trees)
 
     def check(self, trees: Trees, stage: str) -> None:
         """Refuses trees that do not fit, and names the parameters of `stage` to change."""

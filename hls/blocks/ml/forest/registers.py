@@ -1,66 +1,62 @@
 """The registers of the stage `forest`. docs/forest.md says how to use them."""
 
 import dataclasses
-from typing import Any
 
 from myhdl import always, always_comb, always_seq, block, concat
 
+from hls.blocks.common.register_bank import RegisterBank
+from hls.blocks.common.words import lane_at
 from hls.blocks.ml.forest.layout import Layout
 from hls.blocks.ml.forest.walker import Vectors
 from hls.lang.numbers import Range, UInt
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.registers import Register, RegisterBus
 from hls.lang.signals import signal
 from hls.lang.stream import Stream
 
-STATUS, COUNT, PREDICTED, TIE, CLASSIFY, QUERY_TIE, QUERY_PREDICTED = 0x00, 0x01, 0x02, 0x04, 0x08, 0x09, 0x0A
-LOADING = 0x0C
-TREES, CLASSES, FEATURES, DEPTH, ADDRESS_BITS = 0x10, 0x12, 0x14, 0x16, 0x17
-FEATURE_BITS, SIGNED, SHARE_BITS = 0x18, 0x19, 0x1A
-WINDOW, SCORES, LAST_FEATURES, QUERY = 0x100, 0x400, 0x800, 0xC00
 WINDOW_BYTES, PAGE, SCORE_BYTES = 0x100, 0x400, 4
 IS_BUSY, HAS_RESULT, IS_ASKING, HAS_REFUSED = 1, 2, 4, 8
 
+# The last results are kept through a reset. The last three are as long as the layout needs.
+REGISTERS = [
+    Register("status", 0x00, 1, "r", "1: busy; 2: has a result; 4: a query is open; 8: refused a byte", 0),
+    Register("count", 0x01, 1, "r", "Vectors taken from the stream, modulo 256", 0),
+    Register("predicted", 0x02, 2, "r", "The class of the stream's last vector"),
+    Register("tie", 0x04, 1, "r", "1: that was a tie"),
+    Register("classify", 0x08, 1, "w", "1: classify `query`"),
+    Register("query_tie", 0x09, 1, "r", "1: the last query was a tie"),
+    Register("query_predicted", 0x0A, 2, "r", "The class of the last query"),
+    Register("loading", 0x0C, 1, "rw", "1: hold the stream and rewind `window`; 0: go on", 0, stores=1),
+    Register("trees", 0x10, 2, "r", "The number of tables"),
+    Register("classes", 0x12, 2, "r", "The number of classes"),
+    Register("features", 0x14, 2, "r", "The number of features"),
+    Register("depth", 0x16, 1, "r", "The most levels below a root"),
+    Register("address_bits", 0x17, 1, "r", "A table has 2^address_bits words"),
+    Register("feature_bits", 0x18, 1, "r", "The width of a feature"),
+    Register("signed", 0x19, 1, "r", "1: features are signed"),
+    Register("share_bits", 0x1A, 1, "r", "The width of a probability, or 0 for a majority vote"),
+    Register("window", 0x100, WINDOW_BYTES, "w", "At any of its addresses, the next byte of the tables"),
+    Register("scores", 0x400, PAGE, "r", "Of the stream's last vector"),
+    Register("last_features", 0x800, PAGE, "r", "The stream's last vector"),
+    Register("query", 0xC00, PAGE, "w", "The host's own vector"),
+]
+
 
 def register_map(layout: Layout) -> list[Register]:
-    """With what each holds after a reset. The last results are kept through one."""
+    """With the sizes and values that depend on the layout."""
     vector = layout.features * layout.value_bytes
-    values = {STATUS: 0, COUNT: 0, LOADING: 0, **_sizes(layout)}
-    registers = [
-        Register("status", STATUS, 1, "r", "1: busy; 2: has a result; 4: a query is open; 8: refused a byte"),
-        Register("count", COUNT, 1, "r", "Vectors taken from the stream, modulo 256"),
-        Register("predicted", PREDICTED, 2, "r", "The class of the stream's last vector"),
-        Register("tie", TIE, 1, "r", "1: that was a tie"),
-        Register("classify", CLASSIFY, 1, "w", "1: classify `query`"),
-        Register("query_tie", QUERY_TIE, 1, "r", "1: the last query was a tie"),
-        Register("query_predicted", QUERY_PREDICTED, 2, "r", "The class of the last query"),
-        Register("loading", LOADING, 1, "rw", "1: hold the stream and rewind `window`; 0: go on"),
-        Register("trees", TREES, 2, "r", "The number of tables"),
-        Register("classes", CLASSES, 2, "r", "The number of classes"),
-        Register("features", FEATURES, 2, "r", "The number of features"),
-        Register("depth", DEPTH, 1, "r", "The most levels below a root"),
-        Register("address_bits", ADDRESS_BITS, 1, "r", "A table has 2^address_bits words"),
-        Register("feature_bits", FEATURE_BITS, 1, "r", "The width of a feature"),
-        Register("signed", SIGNED, 1, "r", "1: features are signed"),
-        Register("share_bits", SHARE_BITS, 1, "r", "The width of a probability, or 0 for a majority vote"),
-        Register("window", WINDOW, WINDOW_BYTES, "w", "At any of its addresses, the next byte of the tables"),
-        Register(
-            "scores", SCORES, min(PAGE, SCORE_BYTES * layout.classes), "r", "Of the stream's last vector"
-        ),
-        Register("last_features", LAST_FEATURES, vector, "r", "The stream's last vector"),
-        Register("query", QUERY, vector, "w", "The host's own vector"),
-    ]
-    return [
-        dataclasses.replace(each, value=values.get(each.address), stores=int(each.address == LOADING))
-        for each in registers
-    ]
-
-
-def _sizes(layout: Layout) -> dict[int, int]:
-    return {
-        **{TREES: layout.trees, CLASSES: layout.classes, FEATURES: layout.features, DEPTH: layout.depth},
-        **{ADDRESS_BITS: layout.address_bits, FEATURE_BITS: layout.value.bits},
-        **{SIGNED: int(layout.value.signed), SHARE_BITS: layout.share_bits or 0},
+    sizes = {"scores": min(PAGE, SCORE_BYTES * layout.classes), "last_features": vector, "query": vector}
+    values = {
+        name: getattr(layout, name) for name in ("trees", "classes", "features", "depth", "address_bits")
     }
+    values |= {"feature_bits": layout.value.bits, "signed": int(layout.value.signed)}
+    values["share_bits"] = layout.share_bits or 0
+    return [
+        dataclasses.replace(
+            each, size=sizes.get(each.name, each.size), value=values.get(each.name, each.value)
+        )
+        for each in REGISTERS
+    ]
 
 
 class Host:
@@ -68,7 +64,7 @@ class Host:
 
     def __init__(self, layout: Layout) -> None:
         self.busy, self.has_result, self.count = signal(), signal(), signal(UInt[8])
-        self.asks, self.answered = signal(), signal()
+        self.asks, self.query_done = signal(), signal()
         self.predicted, self.tie = signal(Range.below(layout.classes)), signal()
         self.loading, self.store = signal(), signal()
         self.place = signal(Range(0, layout.trees * layout.words))  # of `word`, through all the tables
@@ -77,96 +73,69 @@ class Host:
 
 @block
 def _writes(
-    clk: Any, rst: Any, bus: RegisterBus, host: Host, vectors: Vectors, refused: Any, layout: Layout
-) -> Any:
+    clk: Clock, rst: Reset, bank: RegisterBank, host: Host, vectors: Vectors, refused: Out, layout: Layout
+) -> Circuit:
     """Bytes gather in one shift register. A node or a feature is stored with its highest byte."""
     word_bytes, value_bytes, end = layout.word_bytes, layout.value_bytes, layout.trees * layout.words
-    features, signed, bits = layout.features, layout.value.signed, 8 * max(word_bytes, value_bytes)
-    word_at, value_at = bits - 8 * word_bytes, bits - 8 * value_bytes
-    word_end, value_end = word_at + layout.word.bits, value_at + layout.value.bits
+    bus, query, bits = bank.bus, vectors.query, 8 * max(word_bytes, value_bytes)
+    at_query, at_window = bank.selected("query"), bank.selected("window")
+    at_classify, at_loading = bank.selected("classify"), bank.selected("loading")
     gathered, position = signal(UInt[bits]), signal(Range.below(word_bytes))
 
     @always_seq(clk.posedge, reset=rst)
     def control() -> None:
         host.store.next = False
-        vectors.query.enable.next = False
+        query.enable.next = bus.write and at_query and bus.address % value_bytes == value_bytes - 1
         if host.store and host.place < end:
             host.place.next = host.place + 1
-        if host.answered:
+        if host.query_done:
             host.asks.next = False
-        if bus.write:
-            if bus.address >= QUERY:
-                is_highest = bus.address % value_bytes == value_bytes - 1
-                vectors.query.enable.next = is_highest and bus.address % PAGE // value_bytes < features
-            elif bus.address // WINDOW_BYTES == WINDOW // WINDOW_BYTES:
-                if host.loading and not host.busy and not refused and host.place < end:
-                    host.store.next = position == word_bytes - 1
-                    position.next = position + 1 if position < word_bytes - 1 else 0
-                else:
-                    refused.next = True
-            elif bus.address == CLASSIFY and bus.wdata[0]:
-                host.asks.next = True
-            elif bus.address == LOADING:
-                host.loading.next = bus.wdata[0]
-                if bus.wdata[0]:
-                    host.place.next = 0
-                    position.next = 0
-                    refused.next = False
+        if bus.write and at_classify and bus.wdata[0]:
+            host.asks.next = True
+        if bus.write and at_window:
+            if host.loading and not host.busy and not refused and host.place < end:
+                host.store.next = position == word_bytes - 1
+                position.next = position + 1 if position < word_bytes - 1 else 0
+            else:
+                refused.next = True
+        if bus.write and at_loading and bus.wdata[0]:
+            host.place.next = 0
+            position.next = 0
+            refused.next = False
 
     @always(clk.posedge)
     def gather() -> None:
         if bus.write:
             gathered.next = int(bus.wdata) << bits - 8 | gathered >> 8
-            feature = bus.address % PAGE // value_bytes % (1 << len(vectors.query.address))
-            vectors.query.address.next = min(feature, features - 1)
+        if bus.write and at_query:
+            query.address.next = bus.address % PAGE // value_bytes
 
     @always_comb
     def split() -> None:
-        host.word.next = gathered[word_end:word_at]
-        value = gathered[value_end:value_at]
-        vectors.query.data.next = value.signed() if signed else value
+        host.word.next = lane_at(gathered, bits - 8 * word_bytes, layout.word.bits, False)
+        query.data.next = lane_at(gathered, bits - 8 * value_bytes, layout.value.bits, layout.value.signed)
 
     return control, gather, split
 
 
 @block
 def forest_registers(
-    clk: Any, rst: Any, bus: RegisterBus, host: Host, vectors: Vectors, out: Stream, layout: Layout
-) -> Any:
-    features, classes, value_bytes = layout.features, layout.classes, layout.value_bytes
-    status, refused = signal(UInt[4]), signal()
-    values = {
-        **{STATUS: status, COUNT: host.count, PREDICTED: out.predicted, TIE: out.tie},
-        **{QUERY_TIE: host.tie, QUERY_PREDICTED: host.predicted, LOADING: host.loading},
-        **_sizes(layout),
-    }
-    readable = tuple(
-        (register.address + n, values[register.address], 8 * n)
-        for register in register_map(layout)
-        if register.address in values
-        for n in range(register.size)
-    )
+    clk: Clock, rst: Reset, bus: RegisterBus, host: Host, vectors: Vectors, out: Stream, layout: Layout
+) -> Circuit:
+    """Every access takes one clock."""
+    bank = RegisterBank(bus, register_map(layout))
+    status, refused = bank.reading("status"), signal()
+    bank.drive("loading", host.loading)
+    bank.show("count", host.count)
+    bank.show("predicted", out.predicted)
+    bank.show("tie", out.tie)
+    bank.show("query_predicted", host.predicted)
+    bank.show("query_tie", host.tie)
+    bank.show_lanes("scores", out.scores, SCORE_BYTES)
+    bank.show_lanes("last_features", vectors.streamed, layout.value_bytes)
 
     @always_comb
     def summarise() -> None:
         status.next = concat(refused, host.asks, host.has_result, host.busy)
 
-    @always_seq(clk.posedge, reset=rst)
-    def acknowledge() -> None:
-        bus.done.next = bus.read or bus.write
-
-    @always(clk.posedge)
-    def read() -> None:
-        if bus.read:
-            page, offset = bus.address // PAGE, bus.address % PAGE
-            feature, label = offset // value_bytes, offset // SCORE_BYTES
-            bus.rdata.next = 0
-            if page == LAST_FEATURES // PAGE and feature < features:
-                bus.rdata.next = (int(vectors.streamed[feature]) >> 8 * (offset % value_bytes)) % 256
-            elif page == SCORES // PAGE and label < classes:
-                bus.rdata.next = (int(out.scores[label]) >> 8 * (offset % SCORE_BYTES)) % 256
-            for address, value, low in readable:
-                if bus.address == address:
-                    bus.rdata.next = (int(value) >> low) % 256
-
-    return summarise, acknowledge, read, _writes(clk, rst, bus, host, vectors, refused, layout)
+    return summarise, _writes(clk, rst, bank, host, vectors, refused, layout), bank.hardware(clk, rst)

@@ -1,6 +1,6 @@
 """What a host does with the registers of the stage `forest`, for the test benches."""
 
-import dataclasses
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,21 +10,22 @@ from hls.blocks.ml.forest.layout import Layout
 from hls.blocks.ml.forest.trees import Trees
 from hls.lang.beats import Beats
 from hls.lang.numbers import UInt
-from hls.lang.registers import Access
+from hls.lang.registers import Access, by_name
 
 
 def table_upload(trees: Trees, layout: Layout) -> list[Access]:
-    at = {register.name: register for register in registers.register_map(layout)}
+    """The writes that replace the circuit's trees."""
+    at = by_name(registers.register_map(layout))
     words = [word for table in layout.encode(trees) for word in table]
     data = b"".join(word.to_bytes(layout.word_bytes, "little") for word in words)
     parts = [data[n : n + registers.WINDOW_BYTES] for n in range(0, len(data), registers.WINDOW_BYTES)]
-    writes = [Access("window", registers.WINDOW, len(p), int.from_bytes(p, "little"), True) for p in parts]
+    writes = [replace(at["window"], size=len(p)).write(int.from_bytes(p, "little")) for p in parts]
     return [at["loading"].write(1), *writes, at["loading"].write(0)]
 
 
 def forest_session(given: Beats, result: Beats, layout: Layout, vector_cycles: int) -> list[Access]:
     """Reads the stream's last result, asks about another vector, and has a byte refused."""
-    at = {register.name: register for register in registers.register_map(layout)}
+    at = by_name(registers.register_map(layout))
     feature = UInt[8 * layout.value_bytes]
     last = [
         at["status"].read(registers.HAS_RESULT),
@@ -40,13 +41,11 @@ def forest_session(given: Beats, result: Beats, layout: Layout, vector_cycles: i
             at["query"].write(packed(given["x"][row], feature)),
             at["classify"].write(1),
             at["status"].read(registers.HAS_RESULT | registers.IS_ASKING | registers.IS_BUSY),
-            dataclasses.replace(
-                at["query_predicted"].read(int(result["predicted"][row])), delay=vector_cycles
-            ),
+            replace(at["query_predicted"].read(int(result["predicted"][row])), delay=vector_cycles),
             at["query_tie"].read(int(result["tie"][row])),
         ]
     refusal = [
-        Access("window", registers.WINDOW, 1, 0xFF, writes=True),
+        replace(at["window"], size=1).write(0xFF),
         at["status"].read(registers.HAS_RESULT | registers.HAS_REFUSED),
         at["loading"].write(1),
         at["loading"].write(0),

@@ -17,6 +17,7 @@ from hls.blocks.ml.forest.trees import MAX_FEATURE_BITS, Trees
 from hls.lang.beats import NO_LABEL, Beats
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import FieldType, Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.registers import Access, Register, RegisterBus
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
@@ -118,7 +119,8 @@ class Forest(Stage):
         return beats.carrying(**self._vote(beats), **({"tag": beats["tag"]} if "tag" in beats else {}))
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """Every vector takes the same time, a little less than `_vector_cycles`."""
         words = [word for table in self.layout.encode(self.fitted) for word in table]
         words += [0] * (self.trees % 2 * self.layout.words)  # comparators take trees in twos
         size = 2 * self._rounds * self.layout.words

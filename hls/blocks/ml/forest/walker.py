@@ -1,12 +1,12 @@
-"""The tree comparator: a loop of two clocks, round which two trees follow each other."""
-
-from typing import Any
+"""The tree comparator: a loop of two clocks, around which two trees follow each other."""
 
 from myhdl import always, always_seq, block
 
 from hls.blocks.common.ram_port import WritePort, ram_writer
+from hls.blocks.common.words import lane_at
 from hls.blocks.ml.forest.layout import Layout
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, In, Out, Outputs, Reset
 from hls.lang.signals import Ram, signal, signals
 
 
@@ -27,11 +27,11 @@ class Vectors:
     def __init__(self, layout: Layout) -> None:
         self.streamed = signals(layout.value, layout.features)
         self.query = WritePort(Ram(layout.value, layout.features))
-        self.is_query = signal()
+        self.start, self.is_query = signal(), signal()  # begins a walk; which of the two it is for
 
 
 @block
-def walk_sequence(clk: Any, rst: Any, start: Any, walk: Walk, layout: Layout) -> Any:
+def walk_sequence(clk: Clock, rst: Reset, start: In, walk: Walk, layout: Layout) -> Circuit:
     """Every walk takes the full depth, so the latency is constant and no table can hang the circuit."""
     depth, last_label, last_first = layout.depth, layout.classes - 1, 2 * walk.rounds - 2
     level = signal(Range(0, depth))
@@ -60,13 +60,15 @@ def walk_sequence(clk: Any, rst: Any, start: Any, walk: Walk, layout: Layout) ->
 
 
 @block
-def comparator(clk: Any, walk: Walk, vectors: Vectors, table: Ram, shares: list[Any], layout: Layout) -> Any:
+def comparator(
+    clk: Clock, walk: Walk, vectors: Vectors, table: Ram, shares: Outputs, layout: Layout
+) -> Circuit:
     """While one tree's node picks its feature, the other's compares and fetches a child.
 
     A leaf fetches itself again. The two `shares` stand in the clock after `walk.poll`.
     """
     feature_at, children_at, branch_bits = layout.feature_at, layout.children_at, layout.branch_bits
-    words, features, signed = layout.words, layout.features, layout.value.signed
+    words, features = layout.words, layout.features
     query, value = Ram(layout.value, features), signal(layout.value)
     fetched, node = signal(layout.word), signal(layout.word)
     fetched_from, node_from = signal(Range.below(words)), signal(Range.below(words))
@@ -82,7 +84,7 @@ def comparator(clk: Any, walk: Walk, vectors: Vectors, table: Ram, shares: list[
     @always(clk.posedge)
     def descend() -> None:
         if walk.moving:
-            threshold = int(node[feature_at:1].signed()) if signed else int(node[feature_at:1])
+            threshold = lane_at(node, 1, layout.value.bits, layout.value.signed)
             child = 2 * node[branch_bits:children_at] | int(value > threshold)
             address = 0 if walk.at_root else child if node[0] else int(node_from)
             fetched.next = table[walk.tree * words | address]
@@ -93,19 +95,17 @@ def comparator(clk: Any, walk: Walk, vectors: Vectors, table: Ram, shares: list[
 
 
 @block
-def _ballot(clk: Any, walk: Walk, leaf: Any, share: Any, layout: Layout) -> Any:
+def _ballot(clk: Clock, walk: Walk, leaf: In, share: Out, layout: Layout) -> Circuit:
+    """What `leaf` gives the class that is polled, one clock later."""
     classes, leaf_bits, share_bits = layout.classes, layout.leaf_bits, layout.share_bits or 0
 
     @always(clk.posedge)
-    def give_vote() -> None:
-        if walk.poll:
-            share.next = int(leaf[leaf_bits:1] == walk.label + 1)
-
-    @always(clk.posedge)
-    def give_share() -> None:
-        if walk.poll:
+    def vote() -> None:
+        if walk.poll and share_bits:
             for c in range(classes):
                 if walk.label == c:
                     share.next = leaf[1 + (c + 1) * share_bits : 1 + c * share_bits]
+        elif walk.poll:
+            share.next = int(leaf[leaf_bits:1] == walk.label + 1)
 
-    return give_share if share_bits else give_vote
+    return vote

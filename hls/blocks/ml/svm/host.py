@@ -1,32 +1,26 @@
 """Moves a trained model between a host and the registers of the stage `svm`."""
 
-from typing import Protocol
-
+from hls.blocks.common.register_port import Port, RegisterPort
 from hls.blocks.ml.svm import registers
 from hls.blocks.ml.svm.linear_svms import Layout, LinearSvms
 from hls.blocks.ml.svm.pairs import pair_count
 from hls.support.errors import HlsError
 
 
-class Port(Protocol):
-    """Any way to the registers, such as the console. A value of `size` bytes has its lowest first."""
-
-    def read(self, address: int, size: int = 1) -> int: ...
-
-    def write(self, address: int, value: int, size: int = 1) -> None: ...
-
-
 def download(port: Port, base: int = 0) -> LinearSvms:
-    """The SVMs that answer. `base` is the address of the stage's first register."""
-    layout, pairs = _rewind(port, base)
-    if not port.read(base + registers.STATUS) & registers.HAS_MODEL:
+    """The SVMs that classify. `base` is the address of the stage's first register."""
+    stage = RegisterPort(port, base, registers.REGISTERS)
+    layout, pairs = _rewind(stage)
+    if not stage.read("status") & registers.HAS_MODEL:
         raise HlsError("the circuit has no model yet")
-    words = [bytes(port.read(base + registers.WINDOW) for _ in range(layout.bytes)) for _ in range(pairs)]
+    words = [bytes(stage.read("window") for _ in range(layout.bytes)) for _ in range(pairs)]
     return layout.decode([int.from_bytes(word, "little") for word in words])
 
 
 def upload(port: Port, svms: LinearSvms, base: int = 0) -> None:
-    layout, pairs = _rewind(port, base)
+    """Replaces the SVMs that classify. The circuit must not be training."""
+    stage = RegisterPort(port, base, registers.REGISTERS)
+    layout, pairs = _rewind(stage)
     needed = Layout.holding(svms)
     if svms.weights.shape != (pairs, layout.features):
         raise HlsError(
@@ -40,15 +34,14 @@ def upload(port: Port, svms: LinearSvms, base: int = 0) -> None:
         )
     for word in layout.encode(svms):
         for byte in word.to_bytes(layout.bytes, "little"):
-            port.write(base + registers.WINDOW, byte)
-    if port.read(base + registers.STATUS) & registers.HAS_REFUSED:
+            stage.write("window", byte)
+    if stage.read("status") & registers.HAS_REFUSED:
         raise HlsError("the circuit began to train, and refused a part of the model")
 
 
-def _rewind(port: Port, base: int) -> tuple[Layout, int]:
-    if port.read(base + registers.STATUS) & registers.IS_TRAINING:
+def _rewind(stage: RegisterPort) -> tuple[Layout, int]:
+    if stage.read("status") & registers.IS_TRAINING:
         raise HlsError("the circuit is training", hint="Wait for its end, or write 0 to the register epochs.")
-    port.write(base + registers.PAIR, 0, 2)
-    widths = port.read(base + registers.WEIGHT_BITS), port.read(base + registers.BIAS_BITS)
-    layout = Layout(port.read(base + registers.FEATURES, 2), *widths)
-    return layout, pair_count(port.read(base + registers.CLASSES, 2))
+    stage.write("pair", 0)
+    layout = Layout(stage.read("features"), stage.read("weight_bits"), stage.read("bias_bits"))
+    return layout, pair_count(stage.read("classes"))

@@ -24,7 +24,7 @@ class LinearSvms:
         return (x.astype(float) @ self.weights.T.astype(float)).astype(np.int64) + self.biases >= 0
 
 
-@dataclass(frozen=True)
+@dataclass
 class Layout:
     """One SVM in a word: its weights from the lowest bit up, then its bias, all in two's complement."""
 
@@ -32,24 +32,19 @@ class Layout:
     weight_bits: int
     bias_bits: int
 
+    def __post_init__(self) -> None:
+        self.bias_offset = self.features * self.weight_bits
+        self.word = UInt[self.bias_offset + self.bias_bits]
+        self.bytes = (self.word.bits + 7) // 8
+
     @staticmethod
     def holding(svms: LinearSvms) -> "Layout":
+        """The narrowest layout for these SVMs."""
+
         def bits(values: np.ndarray) -> int:
             return Range(int(values.min(initial=-2)), int(values.max(initial=1))).bits
 
         return Layout(svms.weights.shape[1], bits(svms.weights), bits(svms.biases))
-
-    @property
-    def bias_offset(self) -> int:
-        return self.features * self.weight_bits
-
-    @property
-    def word(self) -> Range:
-        return UInt[self.bias_offset + self.bias_bits]
-
-    @property
-    def bytes(self) -> int:
-        return (self.word.bits + 7) // 8
 
     def encode(self, svms: LinearSvms) -> list[int]:
         return [
@@ -60,6 +55,5 @@ class Layout:
     def decode(self, words: Sequence[int]) -> LinearSvms:
         weight, bias = Int[self.weight_bits], Int[self.bias_bits]
         weights = [[weight.wrap(word >> i * weight.bits) for i in range(self.features)] for word in words]
-        return LinearSvms(
-            np.array(weights), np.array([bias.wrap(word >> self.bias_offset) for word in words])
-        )
+        biases = [bias.wrap(word >> self.bias_offset) for word in words]
+        return LinearSvms(np.array(weights), np.array(biases))

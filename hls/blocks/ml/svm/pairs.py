@@ -1,12 +1,11 @@
-"""One SVM for each pair of classes, and the order in which they take turns."""
-
-from typing import Any
+"""One SVM for each pair of classes, and the order in which they are visited."""
 
 import numpy as np
 from myhdl import always_seq, block
 
 from hls.lang.numbers import Int, Range
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, In, Reset
 from hls.lang.signals import signal
 from hls.support.errors import HlsError
 
@@ -51,7 +50,7 @@ def pair_classes(classes: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Walk:
-    """The pair whose turn it is, while `valid` is set. `pair` counts from the start of its `share`."""
+    """The pair that is being visited, while `valid` is set. `pair` counts from the start of its `share`."""
 
     def __init__(self, classes: int, share: range | None = None) -> None:
         share = share or range(pair_count(classes))
@@ -64,7 +63,7 @@ class Walk:
 
 
 @block
-def pair_walk(clk: Any, rst: Any, start: Any, walk: Walk, classes: int) -> Any:
+def pair_walk(clk: Clock, rst: Reset, start: In, walk: Walk, classes: int) -> Circuit:
     """Visits every pair of the walk, one in each clock, from the clock after `start`."""
     last_pair, (first, second) = walk.length - 1, walk.opening
 

@@ -5,18 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from hls.blocks.ml.svm.registers import HAS_MODEL, HAS_REFUSED, register_map
-from hls.blocks.ml.svm.smo.model import shelve, train
+from hls.blocks.ml.svm.smo.model import split_examples, train
 from hls.blocks.ml.svm.smo.sizes import Sizes
-from hls.lang.registers import Access
+from hls.lang.registers import Access, by_name
 
 LONGEST_SVM = 128  # bytes. Each is a line of the bench.
 
 
 def svm_session(examples: Sequence[np.ndarray], sizes: Sizes) -> list[Access]:
-    at = {register.name: register for register in register_map(sizes)}
+    """The reads that a circuit must pass after a training on `examples`, and some writes."""
+    at = by_name(register_map(sizes))
     accesses = [at["status"].read(HAS_MODEL), at["epochs_done"].read(sizes.epochs)]
-    for name, shelf in zip(("training_rows", "validation_rows"), shelve(examples, sizes), strict=True):
-        for label, count in enumerate([*map(len, shelf), 0][:256]):  # and one class that there is not
+    for name, bank in zip(("training_rows", "validation_rows"), split_examples(examples, sizes), strict=True):
+        for label, count in enumerate([*map(len, bank), 0][:256]):  # and one class that there is not
             accesses += [at["class"].write(label), at[name].read(count)]
     if sizes.layout.bytes > LONGEST_SVM:
         return accesses

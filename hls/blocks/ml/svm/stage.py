@@ -14,14 +14,15 @@ from hls.blocks.ml.svm.linear_svms import LinearSvms
 from hls.blocks.ml.svm.pairs import check_every_class_is_seen, check_input
 from hls.blocks.ml.svm.registers import register_map
 from hls.blocks.ml.svm.session import svm_session
-from hls.blocks.ml.svm.smo.model import passes, shelve, train
+from hls.blocks.ml.svm.smo.model import passes, split_examples, train
 from hls.blocks.ml.svm.smo.sizes import EPOCHS, Sizes
 from hls.blocks.ml.svm.smo.trainer import training_cycles
-from hls.blocks.ml.svm.tally import answers, vote
+from hls.blocks.ml.svm.tally import predictions, vote
 from hls.blocks.ml.svm.voting_classifier import vote_cycles
 from hls.lang.beats import Beats
 from hls.lang.payload import TAG_CLASSIFY, Payload
 from hls.lang.plot import Plot
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.registers import Access, Register, RegisterBus
 from hls.lang.stage import Pin, Stage
 from hls.lang.stream import Stream
@@ -61,7 +62,7 @@ class Svm(Stage):
         check_input(source, self.max_classes)
         if "tag" not in source:
             raise HlsError(f"it needs a field 'tag' that marks the examples, but its input has {source}")
-        return answers(source)
+        return predictions(source)
 
     def examples(self, beats: Beats) -> list[np.ndarray]:
         """The rows of each class."""
@@ -92,7 +93,7 @@ class Svm(Stage):
         return beats.take(queries).carrying(**vote(for_first, sizes.classes))
 
     def transform(self, training: Beats) -> Beats:
-        """The circuit answers no example, so this is what it would say of them once it is trained."""
+        """The circuit classifies no example, so this is what it would say of them once it is trained."""
         svms = train(self.examples(training), self.sizes).best
         return training.carrying(**vote(svms.decide(training["x"]), self.sizes.classes))
 
@@ -107,20 +108,21 @@ class Svm(Stage):
 
     def plots(self, given: Beats, result: Beats) -> list[Plot]:
         sizes, examples = self.sizes, self.examples(given)
-        shelves = dict(zip(("training", "validation"), shelve(examples, sizes), strict=True))
+        banks = dict(zip(("training", "validation"), split_examples(examples, sizes), strict=True))
         curves: dict[str, tuple[Any, Any]] = {
-            name: ([], []) for name, shelf in shelves.items() if sum(map(len, shelf))
+            name: ([], []) for name, bank in banks.items() if sum(map(len, bank))
         }
         for epoch, state in enumerate(passes(examples, sizes), start=1):
             if epoch > self.epochs or (epoch - 1) % -(-self.epochs // CURVE_POINTS) == 0:
                 for name, (epochs, percents) in curves.items():
                     epochs.append(epoch)
-                    percents.append(100 * _accuracy(state.best, shelves[name]))
+                    percents.append(100 * _accuracy(state.best, banks[name]))
         caption = "The SVMs kept after each epoch, from the model. The last point has the settled biases."
         return [Plot("Learning curve", "Epoch", "Accuracy (%)", curves, caption=caption)] if curves else []
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """A query takes `vote_cycles`, after any training that it must wait for."""
         return svm(clk, rst, inp, out, RegisterBus(pins), pins["epoch"], self.sizes)
 
     def registers(self) -> list[Register]:
@@ -161,6 +163,6 @@ class Svm(Stage):
         return {"cycles_per_epoch": int(np.diff(marks).max())} if len(marks) > 1 else {}
 
 
-def _accuracy(svms: LinearSvms, shelf: list[np.ndarray]) -> float:
-    labels = np.repeat(np.arange(len(shelf)), [len(rows) for rows in shelf])
-    return float(np.mean(vote(svms.decide(np.concatenate(shelf)), len(shelf))["predicted"] == labels))
+def _accuracy(svms: LinearSvms, bank: list[np.ndarray]) -> float:
+    labels = np.repeat(np.arange(len(bank)), [len(rows) for rows in bank])
+    return float(np.mean(vote(svms.decide(np.concatenate(bank)), len(bank))["predicted"] == labels))

@@ -1,10 +1,8 @@
 """From the decisions of all pairs to a class: the votes, and the rule for ties.
 
 The class with the most votes wins. Of two or three such, the one wins that beat the others in their own
-SVMs. If there is none, or more than three are tied, the last answer stands. That is class 0 after a reset.
+SVMs. If there is none, or more than three are tied, the last prediction stands: class 0 after a reset.
 """
-
-from typing import Any
 
 import numpy as np
 from myhdl import always, always_seq, block, concat
@@ -12,20 +10,22 @@ from myhdl import always, always_seq, block, concat
 from hls.blocks.ml.svm.pairs import Walk, pair_classes, pair_count
 from hls.lang.numbers import Array, Range, UInt
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.signals import signal
 from hls.lang.stream import Stream
 
 MOST_TIED = 3
-TALLY_LATENCY = 6  # from the last pair to the answer
+TALLY_LATENCY = 6  # from the last pair to the prediction
 
 
-def answers(source: Payload) -> Payload:
+def predictions(source: Payload) -> Payload:
+    """The output of a classifier by vote."""
     label = Range.below(len(source.classes))
     return source.carrying(predicted=label, scores=Array[label, len(source.classes)])
 
 
 def vote(for_first: np.ndarray, classes: int) -> dict[str, np.ndarray]:
-    """The fields of `answers`, given a row of decisions for each beat since the reset."""
+    """The fields of `predictions`, given a row of decisions for each beat since the reset."""
     first, second = pair_classes(classes)
     winners, losers = np.where(for_first, first, second), np.where(for_first, second, first)
     votes = np.stack([(winners == c).sum(axis=1) for c in range(classes)], axis=1)
@@ -48,7 +48,7 @@ def _rivals(classes: int) -> tuple[tuple[tuple[int, int], ...], ...]:
 
 
 @block
-def tally(clk: Any, rst: Any, clear: Any, walk: Walk, for_first: Any, out: Stream, decided: Any) -> Any:
+def tally(clk: Clock, rst: Reset, clear: In, walk: Walk, for_first: In, out: Stream, decided: Out) -> Circuit:
     """`for_first` comes with `walk`. `decided` is set in the clock before the fields of `out` are ready."""
     votes, classes = out.scores, len(out.scores)
     pairs, rivals = pair_count(classes), _rivals(classes)
@@ -93,7 +93,7 @@ def tally(clk: Any, rst: Any, clear: Any, walk: Walk, for_first: Any, out: Strea
                 champions.next[c] = unbeaten
 
     @always_seq(clk.posedge, reset=rst)
-    def answer() -> None:
+    def predict() -> None:
         cast.next = walk.valid
         counted.next = cast
         closing.next = concat(closing[TALLY_LATENCY - 3 :], bool(walk.valid and walk.pair == pairs - 1))
@@ -104,4 +104,4 @@ def tally(clk: Any, rst: Any, clear: Any, walk: Walk, for_first: Any, out: Strea
                 champion |= c if champions[c] else 0  # at most one is set
             out.predicted.next = champion
 
-    return count_votes, follow_leaders, settle_ties, answer
+    return count_votes, follow_leaders, settle_ties, predict

@@ -1,6 +1,6 @@
 """The stage `voting`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from annotated_types import Interval
@@ -10,12 +10,13 @@ from hls.blocks.arith.dot_product import dot_range
 from hls.blocks.ml.svm.file import load_svms
 from hls.blocks.ml.svm.linear_svms import MAX_WEIGHT_BITS, Layout, LinearSvms
 from hls.blocks.ml.svm.pairs import FEATURE, check_every_class_is_seen, check_input, pair_classes
-from hls.blocks.ml.svm.store import Store
-from hls.blocks.ml.svm.tally import answers, vote
+from hls.blocks.ml.svm.store import Store, SvmPort
+from hls.blocks.ml.svm.tally import predictions, vote
 from hls.blocks.ml.svm.voting_classifier import vote_cycles, voting_classifier
 from hls.lang.beats import NO_LABEL, Beats
 from hls.lang.numbers import Int
 from hls.lang.payload import Payload
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.support.errors import HlsError
@@ -37,7 +38,7 @@ class Voting(Stage):
         check_input(source, self.max_classes)
         if self.load is not None:
             self._fitted = load_svms(self.context.path(self.load), source.classes, source["x"].count)
-        return answers(source)
+        return predictions(source)
 
     def fit(self, training: Beats) -> None:
         if self.load is not None:
@@ -73,10 +74,12 @@ class Voting(Stage):
         return beats.carrying(**vote(self.svms.decide(beats["x"]), len(self.source.classes)))
 
     @block
-    def hardware(self, clk: Any, rst: Any, inp: Stream, out: Stream, **pins: Any) -> Any:
+    def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
+        """A beat takes `vote_cycles`. The SVMs are a ROM."""
         layout = Layout.holding(self.svms)
         words = layout.encode(self.svms)
-        return voting_classifier(clk, rst, inp, out, [Store(layout, len(words), init=words)])
+        store, no_host = Store(layout, len(words), init=words), SvmPort(layout, len(words))
+        return voting_classifier(clk, rst, inp, out, [store], no_host)
 
     def timeout_cycles(self, beats: Beats) -> int:
         return super().timeout_cycles(beats) + vote_cycles(self.source)

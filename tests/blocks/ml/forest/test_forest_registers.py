@@ -1,5 +1,7 @@
 """The stage `forest` on a simulated board, through the pins of its UART."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from sklearn.ensemble import RandomForestClassifier
@@ -14,6 +16,7 @@ from hls.data.readers.table import built_in_table
 from hls.design.load import load_design
 from tests.backend.board.rig import powered_up
 
+AT = {register.name: register.address for register in reg.REGISTERS}
 pytestmark = pytest.mark.needs("verilator")
 IRIS = built_in_table("iris")
 X, _ = Scaling.fit(IRIS.values[~IRIS.held_out], Int[8]).apply(IRIS.values)
@@ -49,7 +52,7 @@ def test_a_query_leaves_the_last_result_as_it_is(design):
             assert host.classify(X[row]) == (expected["predicted"][row], expected["tie"][row])
         predicted, scores, tie = (expected[name][70].tolist() for name in ("predicted", "scores", "tie"))
         assert host.last_result() == Result(predicted, tie, scores, X[70].tolist())
-        assert len(terminal.output()["predicted"]) == terminal.read(reg.COUNT) == 1
+        assert len(terminal.output()["predicted"]) == terminal.read(AT["count"]) == 1
 
 
 def test_stray_bytes_and_models_too_large_change_nothing(design):
@@ -57,9 +60,15 @@ def test_stray_bytes_and_models_too_large_change_nothing(design):
     with powered_up(design) as terminal:
         host = ForestHost(terminal)
         for _ in range(host.layout.word_bytes):
-            terminal.write(reg.WINDOW, 0)
-        assert terminal.read(reg.STATUS) == reg.HAS_REFUSED
+            terminal.write(AT["window"], 0)
+        assert terminal.read(AT["status"]) == reg.HAS_REFUSED
         with pytest.raises(HlsError, match="trees = 6, not 3"):
             host.upload(Trees(TREES.members * 2, IRIS.classes, 4))
         terminal.send(Beats.of({"x": X[::10]}))
         assert np.array_equal(terminal.output()["scores"], expected["scores"])
+
+
+@pytest.mark.parametrize("byte", [0, 0xFF])
+def test_a_dead_link_is_named(byte):
+    with pytest.raises(HlsError, match="no forest responds at 0x1000"):
+        ForestHost(SimpleNamespace(read=lambda address, size: byte), 0x1000)

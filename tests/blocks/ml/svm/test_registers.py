@@ -12,9 +12,9 @@ from hls.blocks.ml.svm.host import download, upload
 from hls.blocks.ml.svm.linear_svms import LinearSvms
 from hls.blocks.ml.svm.smo.model import passes, train
 from hls.design.load import load_design
-from hls.support.bundled import PACKAGE
 from tests.backend.board.rig import powered_up
 
+AT = {register.name: register.address for register in reg.REGISTERS}
 PAIRS = (0, 2), (0, 1), (1, 2)
 needs_verilator = pytest.mark.needs("verilator")
 
@@ -47,7 +47,7 @@ def assert_answers(terminal, queries, expected):
 
 def wait_for_training(terminal):
     for _ in range(200):
-        if not terminal.read(reg.STATUS) & reg.IS_TRAINING:
+        if not terminal.read(AT["status"]) & reg.IS_TRAINING:
             return
         terminal.order("run 5000")
     pytest.fail("training does not end")
@@ -61,15 +61,18 @@ def test_a_model_is_trained_read_saved_and_written_into_a_fresh_board(design, tm
         with pytest.raises(HlsError, match="no model yet"):
             download(terminal)
         terminal.send(examples)
-        assert terminal.read(reg.STATUS) == reg.HAS_NEW_EXAMPLES
+        assert terminal.read(AT["status"]) == reg.HAS_NEW_EXAMPLES
         for label, counts in (2, [27, 8] if stage.validation else [35, 0]), (3, [0, 0]):
-            terminal.write(reg.CLASS, label)
-            assert [terminal.read(reg.TRAINING_ROWS, 2), terminal.read(reg.VALIDATION_ROWS, 2)] == counts
+            terminal.write(AT["class"], label)
+            assert [terminal.read(AT["training_rows"], 2), terminal.read(AT["validation_rows"], 2)] == counts
         assert_answers(terminal, queries, expected)
-        assert (terminal.read(reg.STATUS), terminal.read(reg.EPOCHS_DONE, 2)) == (reg.HAS_MODEL, stage.epochs)
+        assert (terminal.read(AT["status"]), terminal.read(AT["epochs_done"], 2)) == (
+            reg.HAS_MODEL,
+            stage.epochs,
+        )
         for pair, hits in enumerate(model.best_hits):
-            terminal.write(reg.PAIR, pair, 2)
-            assert terminal.read(reg.HITS, 2) == hits
+            terminal.write(AT["pair"], pair, 2)
+            assert terminal.read(AT["hits"], 2) == hits
         svms = download(terminal)
     assert as_lists(svms) == as_lists(model.best)
 
@@ -79,7 +82,7 @@ def test_a_model_is_trained_read_saved_and_written_into_a_fresh_board(design, tm
             upload(terminal, LinearSvms(svms.weights << 10, svms.biases))
         upload(terminal, load_svms(tmp_path / "iris.json", stage.source.classes, 4))
         assert_answers(terminal, queries, expected)
-        assert (terminal.read(reg.EPOCHS_DONE, 2), as_lists(download(terminal))) == (0, as_lists(svms))
+        assert (terminal.read(AT["epochs_done"], 2), as_lists(download(terminal))) == (0, as_lists(svms))
 
 
 @needs_verilator
@@ -87,17 +90,17 @@ def test_it_answers_while_it_trains_with_svms_that_training_has_kept(design):
     stage, examples, queries = parts(design)
     with powered_up(design) as terminal:
         terminal.send(examples)
-        terminal.write(reg.EPOCHS, 60_000, 2)
-        terminal.write(reg.START, 1)
+        terminal.write(AT["epochs"], 60_000, 2)
+        terminal.write(AT["start"], 1)
         terminal.send(queries)
         scores = terminal.output()["scores"].tolist()
-        assert terminal.read(reg.STATUS) == reg.IS_TRAINING | reg.HAS_MODEL
+        assert terminal.read(AT["status"]) == reg.IS_TRAINING | reg.HAS_MODEL
         for _ in range(stage.sizes.layout.bytes):
-            terminal.write(reg.WINDOW, 0)
-        assert [terminal.read(reg.STATUS) & reg.HAS_REFUSED for _ in range(2)] == [reg.HAS_REFUSED, 0]
-        terminal.write(reg.EPOCHS, 0, 2)
+            terminal.write(AT["window"], 0)
+        assert [terminal.read(AT["status"]) & reg.HAS_REFUSED for _ in range(2)] == [reg.HAS_REFUSED, 0]
+        terminal.write(AT["epochs"], 0, 2)
         wait_for_training(terminal)
-        epochs, svms = terminal.read(reg.EPOCHS_DONE, 2), download(terminal)
+        epochs, svms = terminal.read(AT["epochs_done"], 2), download(terminal)
 
     history = list(passes(stage.examples(examples), dataclasses.replace(stage.sizes, epochs=epochs)))
     assert as_lists(svms) == as_lists(history[-1].best)
@@ -116,14 +119,8 @@ def test_in_manual_mode_new_examples_wait_for_start(design):
     stage, examples, queries = parts(design)
     some, others = examples.take(slice(0, None, 2)), examples.take(slice(1, None, 2))
     with powered_up(design) as terminal:
-        terminal.write(reg.MODE, 1)
+        terminal.write(AT["mode"], 1)
         for beats in some, queries.take([0]), others, queries.take([0]):
             terminal.send(beats)
-        assert terminal.read(reg.STATUS) == reg.HAS_MODEL | reg.HAS_NEW_EXAMPLES
+        assert terminal.read(AT["status"]) == reg.HAS_MODEL | reg.HAS_NEW_EXAMPLES
         assert as_lists(download(terminal)) == as_lists(train(stage.examples(some), stage.sizes).best)
-
-
-def test_the_manual_lists_every_register():
-    manual = (PACKAGE.parent / "docs" / "svm.md").read_text()
-    for r in reg.REGISTERS:
-        assert f"| `{r.address:02x}` | `{r.name}` | {r.size} | {r.access} | {r.meaning} |" in manual

@@ -9,11 +9,10 @@ from hls import Array, Beats, HlsError, Int
 from hls.blocks.ml.svm import circuit as svm_circuit
 from hls.blocks.ml.svm.linear_svms import LinearSvms
 from hls.blocks.ml.svm.pairs import pair_classes
-from hls.blocks.ml.svm.smo import trainer
-from hls.blocks.ml.svm.smo.model import Trained, draws, passes, shelve, train
+from hls.blocks.ml.svm.smo.datapath import Datapath
+from hls.blocks.ml.svm.smo.model import Trained, draws, passes, split_examples, train
 from hls.blocks.ml.svm.smo.pair_gain import pair_margins
 from hls.blocks.ml.svm.smo.sizes import Sizes
-from hls.blocks.ml.svm.smo.trainer import Memories
 from hls.blocks.ml.svm.stage import Svm
 from hls.blocks.ml.svm.store import Store
 from tests.blocks.ml.clusters import clusters, payload_of
@@ -35,13 +34,16 @@ def circuit_memories(monkeypatch):
 
     def copy_and_finalize(simulation):
         # MyHDL clears every signal when a simulation ends.
-        pipelines = zip(built[Memories], built[Store], strict=True)
-        rams = [(*vars(memories).values(), store.ram, store.best_banks) for memories, store in pipelines]
+        pipelines = zip(built[Datapath], built[Store], strict=True)
+        rams = [
+            (path.weights, path.biases, *(half.alphas for half in path.halves), store.ram, store.best_banks)
+            for path, store in pipelines
+        ]
         kinds = zip(*rams, strict=True)
         contents.append([[int(ram[at]) for ram in kind for at in range(len(ram))] for kind in kinds])
         finalize(simulation)
 
-    watch(trainer, Memories)
+    watch(svm_circuit, Datapath)
     watch(svm_circuit, Store)
     monkeypatch.setattr(Simulation, "_finalize", copy_and_finalize)
 
@@ -134,7 +136,7 @@ def test_validation_keeps_the_best_weights(counts, cost, circuit_memories):
     history = list(passes(examples, stage.sizes))
     assert_same(circuit_memories(stage.sizes), history[-1])
 
-    held = shelve(examples, stage.sizes)[1]
+    held = split_examples(examples, stage.sizes)[1]
 
     def hits(svms):
         pairs = enumerate(zip(*pair_classes(len(counts)), strict=True))
@@ -145,8 +147,8 @@ def test_validation_keeps_the_best_weights(counts, cost, circuit_memories):
 
 
 def test_every_fourth_example_is_held_back_and_then_those_without_room():
-    sizes = Sizes(classes=1, features=1, rows=8, epochs=1, margin=4, cost=2, validation=True)
-    (training,), (validation,) = shelve([np.arange(20)], sizes)
+    sizes = Sizes(classes=2, features=1, rows=8, epochs=1, margin=4, cost=2, validation=True)
+    (training,), (validation,) = split_examples([np.arange(20)], sizes)
     assert (training.tolist(), validation.tolist()) == ([0, 1, 2, 4, 5, 6, 8, 9], [3, 7, 10, 11])
 
 

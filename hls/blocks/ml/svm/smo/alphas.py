@@ -1,87 +1,69 @@
 """The multipliers α: for each pair, one for every example of its two classes."""
 
-from typing import Any
-
 from myhdl import always, block
 
-from hls.blocks.common.delay import delay_together
-from hls.blocks.ml.svm.smo.sizes import Sizes
-from hls.blocks.ml.svm.smo.turn import ABSENT, IDLE, OPENING, REVISITED, TRAINING, Side, Turn
+from hls.blocks.common.delay import delay
+from hls.blocks.ml.svm.smo.datapath import Datapath, Half
+from hls.blocks.ml.svm.smo.token import ABSENT, IDLE, OPENING, REVISITED, TRAINING, Token
 from hls.lang.numbers import Range
-from hls.lang.signals import Ram, signal
+from hls.lang.ports import Circuit, Clock
+from hls.lang.signals import signal
 
 READ_LATENCY = 2
 
 
 @block
-def alpha_reader(clk: Any, busy: Any, pair: Any, side: Side, alphas: Ram, alpha: Any, sizes: Sizes) -> Any:
-    """`alpha` follows by READ_LATENCY clocks."""
-    rows = sizes.rows
-    stored, known = signal(sizes.alpha), signal()
+def alpha_reader(clk: Clock, token: Token, path: Datapath, half: Half) -> Circuit:
+    """The half's `alpha` follows `token` by READ_LATENCY clocks."""
+    side, rows = token.sides[half.index], path.sizes.rows
+    stored, known = signal(half.alphas.values), signal()
 
     @always(clk.posedge)
     def read() -> None:
-        if busy:
-            stored.next = alphas[pair * rows + side.row]
+        if path.busy:
+            stored.next = half.alphas[token.pair * rows + side.row]
             known.next = side.visit == REVISITED
-            alpha.next = stored if known else 0
+            half.alpha.next = stored if known else 0
 
     return read
 
 
 @block
-def alpha_updater(
-    clk: Any,
-    busy: Any,
-    turn: Turn,
-    alpha1: Any,
-    alpha2: Any,
-    wanted: Any,
-    step: Any,
-    ram1: Ram,
-    ram2: Ram,
-    moved: list[Any],
-    sizes: Sizes,
-) -> Any:
-    """Clips the `wanted` step to what both multipliers allow, and adds it to them.
+def step_clipper(clk: Clock, token: Token, path: Datapath) -> Circuit:
+    """Clips the `wanted` step to what both multipliers allow.
 
-    The multipliers come one clock before `turn` and `wanted`, and `step` follows one clock after.
-    Both multipliers are `moved` one clock after that.
+    Each `late_alpha` comes one clock before `token` and `wanted`, and `step` follows one clock after.
     """
-    rows, cost = sizes.rows, sizes.cost
-    lowest, highest = signal(-sizes.alpha), signal(sizes.alpha)
-    old1, old2 = signal(sizes.alpha), signal(sizes.alpha)
-    address1, address2 = signal(Range.below(ram1.depth)), signal(Range.below(ram2.depth))
-    storing = signal()
+    alpha1, alpha2 = (half.late_alpha for half in path.halves)
+    lowest, highest = signal(-path.sizes.alpha), signal(path.sizes.alpha)
 
     @always(clk.posedge)
     def clip() -> None:
-        if busy:
-            if alpha1 < alpha2:
-                lowest.next = -alpha1
-                highest.next = cost - alpha2
+        if path.busy:
+            smaller, larger = (alpha1, alpha2) if alpha1 < alpha2 else (alpha2, alpha1)
+            lowest.next = -smaller
+            highest.next = path.sizes.cost - larger
+            learning = token.phase == OPENING or token.phase == TRAINING
+            if not learning or token.first.visit == ABSENT or token.second.visit == ABSENT:
+                path.step.next = 0
             else:
-                lowest.next = -alpha2
-                highest.next = cost - alpha1
-            learning = turn.phase == OPENING or turn.phase == TRAINING
-            if not learning or turn.first.visit == ABSENT or turn.second.visit == ABSENT:
-                step.next = 0
-            elif wanted < lowest:
-                step.next = lowest
-            elif wanted > highest:
-                step.next = highest
-            else:
-                step.next = wanted
+                path.step.next = lowest if path.wanted < lowest else min(path.wanted, highest)
+
+    return clip
+
+
+@block
+def alpha_writer(clk: Clock, token: Token, path: Datapath, half: Half) -> Circuit:
+    """Adds `step` to the multiplier. With `token` as at `step_clipper`, `moved_alpha` is two clocks later."""
+    side, rows = token.sides[half.index], path.sizes.rows
+    old, address, storing = signal(half.alphas.values), signal(Range.below(half.alphas.depth)), signal()
 
     @always(clk.posedge)
     def store() -> None:
-        storing.next = turn.phase != IDLE
-        address1.next = turn.pair * rows + turn.first.row
-        address2.next = turn.pair * rows + turn.second.row
+        storing.next = token.phase != IDLE
+        address.next = token.pair * rows + side.row
         if storing:
-            ram1[address1].next = old1 + step
-            ram2[address2].next = old2 + step
-            moved[0].next = old1 + step
-            moved[1].next = old2 + step
+            half.alphas[address].next = old + path.step
+            half.moved_alpha.next = old + path.step
 
-    return clip, delay_together(clk, [(alpha1, old1), (alpha2, old2)], 2, busy), store
+    return store, delay(clk, half.late_alpha, old, 2, path.busy)

@@ -1,42 +1,32 @@
 """Finds each pair's bias, from the scores that its steps compute anyway."""
 
-from typing import Any
-
 from myhdl import always, always_seq, block
 
-from hls.blocks.common.delay import delay
+from hls.blocks.common.delay import delay, delay_bundle
 from hls.blocks.common.ram_port import WritePort, ram_writer
 from hls.blocks.common.words import range_of
 from hls.blocks.ml.svm.smo.alphas import READ_LATENCY
-from hls.blocks.ml.svm.smo.sizes import BIAS_STRIDE_SHIFT, Sizes
-from hls.blocks.ml.svm.smo.turn import ABSENT, IDLE, OPENING, SETTLING, Turn, delay_turn
+from hls.blocks.ml.svm.smo.datapath import Datapath, pair_reader
+from hls.blocks.ml.svm.smo.sizes import BIAS_STRIDE_SHIFT
+from hls.blocks.ml.svm.smo.token import ABSENT, IDLE, SETTLING, Token
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, In, Reset
 from hls.lang.signals import Ram, signal
 
-BIAS_LATENCY = READ_LATENCY + 3  # from a turn to its bias at the write port
+BIAS_LATENCY = READ_LATENCY + 3  # from a token to its new bias
 
 
 @block
 def bias_tracker(
-    clk: Any,
-    rst: Any,
-    busy: Any,
-    turn: Turn,
-    margin: Any,
-    score1: Any,
-    score2: Any,
-    alpha1: Any,
-    alpha2: Any,
-    biases: Ram,
-    port: WritePort,
-    sizes: Sizes,
-) -> Any:
+    clk: Clock, rst: Reset, token: Token, margin: In, path: Datapath, port: WritePort
+) -> Circuit:
     """While the weights move, the bias descends the hinge loss. While SETTLING, it becomes the mean
     of M y - w·x over the free support vectors.
 
-    The margin and the scores come with `turn`, and the multipliers READ_LATENCY clocks later.
+    The margin and the scores come with `token`, and the multipliers READ_LATENCY clocks later. The new bias
+    is at `port`, which writes it back, after BIAS_LATENCY clocks.
     """
-    cost = sizes.cost
+    busy, sizes, (first, second) = path.busy, path.sizes, path.halves
     error = sizes.bias - sizes.bias
     free_counts = Ram(Range(0, 2 * sizes.rows), sizes.pairs_each)
     count_bits = free_counts.values.bits
@@ -44,17 +34,13 @@ def bias_tracker(
     target1, target2, bias = signal(sizes.bias), signal(sizes.bias), signal(sizes.bias)
     error1, error2 = signal(error), signal(error)
     late_margin = signal(range_of(margin))
-    weighed = Turn(sizes)
+    weighed = Token(sizes)
 
     @always(clk.posedge)
     def compare() -> None:
         if busy:
-            if turn.phase == OPENING:
-                bias.next = 0
-            else:
-                bias.next = biases[turn.pair]
-            target1.next = margin - score1
-            target2.next = -margin - score2
+            target1.next = margin - first.score
+            target2.next = -margin - second.score
             error1.next = target1 - bias
             error2.next = target2 - bias
 
@@ -65,19 +51,13 @@ def bias_tracker(
     @always(clk.posedge)
     def weigh() -> None:
         if busy:
-            stored_count.next = free_counts[turn.pair]
+            stored_count.next = free_counts[token.pair]
             free_count.next = stored_count
             count_port.address.next = weighed.pair
             if weighed.phase == SETTLING:
-                free1 = alpha1 != 0 and alpha1 != cost
-                free2 = alpha2 != 0 and alpha2 != cost
-                pull1 = 0
-                pull2 = 0
-                if free1:
-                    pull1 = int(error1)
-                if free2:
-                    pull2 = int(error2)
-                pull.next = pull1 + pull2
+                free1 = first.alpha != 0 and first.alpha != sizes.cost
+                free2 = second.alpha != 0 and second.alpha != sizes.cost
+                pull.next = (error1 if free1 else 0) + (error2 if free2 else 0)
                 count_port.data.next = free_count + int(free1) + int(free2)
             else:
                 too_low = weighed.first.visit != ABSENT and error1 > 0
@@ -96,7 +76,7 @@ def bias_tracker(
                     shift = k + 1
             move.next = pull >> shift
 
-    moving, pair = signal(), signal(range_of(port.address))
+    moving, pair = signal(), signal(range_of(token.pair))
 
     @always_seq(clk.posedge, reset=rst)
     def skip_bubbles() -> None:
@@ -112,8 +92,9 @@ def bias_tracker(
             port.data.next = old_bias + move
 
     return (
+        pair_reader(clk, busy, token, path.biases, bias),
         compare,
-        delay_turn(clk, rst, busy, turn, weighed, READ_LATENCY),
+        delay_bundle(clk, rst, token, weighed, READ_LATENCY, busy),
         delay(clk, margin, late_margin, READ_LATENCY, busy),
         weigh,
         skip_bubbles,
@@ -121,4 +102,5 @@ def bias_tracker(
         average,
         delay(clk, bias, old_bias, 3, busy),
         add,
+        ram_writer(clk, port, path.biases),
     )

@@ -1,20 +1,20 @@
 """The examples, in RAMs that are as wide as a feature vector."""
 
-from typing import Any
-
 from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.common.delay import delay
 from hls.blocks.common.words import Packed, word_of
 from hls.blocks.ml.svm.pairs import FEATURE
 from hls.blocks.ml.svm.smo.sizes import VALIDATION_SHARE, Sizes
+from hls.blocks.ml.svm.smo.token import Issue
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, In, Inputs, Reset
 from hls.lang.signals import Ram, signal, signals
 
 FETCH_LATENCY = 3
 
 
-class Shelf:
+class Bank:
     """Up to `rows` examples of each class. Class c starts at the address c * rows.
 
     Each pipeline reads through one of `ports`. Nothing is written during training, so a second
@@ -25,75 +25,66 @@ class Shelf:
         self.rows = rows
         self.ram = Ram(word_of(FEATURE, sizes.features), sizes.classes * max(1, rows))
         self.counts = signals(Range(0, max(1, rows)), sizes.classes)
-        self.taking = signal()  # the newest example is for this shelf
-        self.ports = [ShelfPort(self, borrowed=number > 0) for number in range(len(sizes.shares))]
+        self.taking = signal()  # the newest example is for this bank
+        self.ports = [BankPort(self, borrowed=number > 0) for number in range(len(sizes.shares))]
 
 
-class ShelfPort:
+class BankPort:
     """The writer serves a `borrowed` one: while `reading`, `word` follows `address` by two clocks."""
 
-    def __init__(self, shelf: Shelf, borrowed: bool) -> None:
-        self.shelf, self.borrowed = shelf, borrowed
+    def __init__(self, bank: Bank, borrowed: bool) -> None:
+        self.bank, self.borrowed = bank, borrowed
         self.reading = signal()
-        self.address, self.word = signal(Range.below(shelf.ram.depth)), signal(shelf.ram.values)
+        self.address, self.word = signal(Range.below(bank.ram.depth)), signal(bank.ram.values)
 
 
 class Examples:
+    """The examples to train on, those that are held back, and the one on its way to either."""
+
     def __init__(self, sizes: Sizes) -> None:
-        self.training, self.validation = Shelf(sizes, sizes.rows), Shelf(sizes, sizes.validation_rows)
+        self.training, self.validation = Bank(sizes, sizes.rows), Bank(sizes, sizes.validation_rows)
         self.largest_count = signal(sizes.row_count)  # of training examples
         self.newest = Packed(FEATURE, sizes.features)
         self.newest_label = signal(Range.below(sizes.classes))
 
 
-class Fetch:
-    """Asks for an example as x2. With `keep`, it serves as x1 from the next clock on."""
-
-    def __init__(self, sizes: Sizes) -> None:
-        self.label = signal(Range.below(sizes.classes))
-        self.row = signal(sizes.row)
-        self.keep = signal()
-
-
 @block
-def _shelf_writer(clk: Any, rst: Any, examples: Examples, shelf: Shelf) -> Any:
-    rows, counts, label = shelf.rows, shelf.counts, examples.newest_label
-    writing, address, word = signal(), signal(Range.below(shelf.ram.depth)), signal(shelf.ram.values)
-    port = shelf.ports[-1]
-    lends = port.borrowed
+def _bank_writer(clk: Clock, rst: Reset, examples: Examples, bank: Bank) -> Circuit:
+    """Stores the newest example two clocks after `taking`, and serves a borrowed port."""
+    rows, counts, label = bank.rows, bank.counts, examples.newest_label
+    writing, address, word = signal(), signal(Range.below(bank.ram.depth)), signal(bank.ram.values)
+    port = bank.ports[-1]
 
     @always_seq(clk.posedge, reset=rst)
     def count() -> None:
-        writing.next = shelf.taking
-        if shelf.taking:
+        writing.next = bank.taking
+        if bank.taking:
             counts[label].next = counts[label] + 1
 
     @always(clk.posedge)
     def write() -> None:
         # One address, and a read with every write: that is one port of a block RAM.
-        if lends and (writing or port.reading):
-            port.word.next = shelf.ram[address]
+        if port.borrowed and (writing or port.reading):
+            port.word.next = bank.ram[address]
         if writing:
-            shelf.ram[address].next = word
-        if shelf.taking:
+            bank.ram[address].next = word
+        if bank.taking:
             address.next = label * rows + counts[label]
             word.next = examples.newest.word
-        elif lends and port.reading:
+        elif port.borrowed and port.reading:
             address.next = port.address
 
     return count, write
 
 
 @block
-def example_writer(
-    clk: Any, rst: Any, offered: Any, label: Any, x: list[Any], examples: Examples, sizes: Sizes
-) -> Any:
+def example_writer(clk: Clock, rst: Reset, offered: In, label: In, x: Inputs, examples: Examples) -> Circuit:
     """Adds `x` to the class `label`, unless that is full. A reset empties every class.
 
     It is held back for validation if it is a fourth one, or if training has no room for it.
     """
     training, validation = examples.training, examples.validation
-    rows, validation_rows, features, bits = training.rows, validation.rows, sizes.features, FEATURE.bits
+    rows, validation_rows, features, bits = training.rows, validation.rows, len(x), FEATURE.bits
     arrived = signal()
 
     @always(clk.posedge)
@@ -104,7 +95,7 @@ def example_writer(
                 examples.newest.word.next[(i + 1) * bits : i * bits] = x[i][bits:]
 
     @always_comb
-    def choose_shelf() -> None:
+    def choose_bank() -> None:
         trained_on = training.counts[examples.newest_label]
         held = validation.counts[examples.newest_label] if validation_rows else 0
         is_due = (trained_on + held + 1) % VALIDATION_SHARE == 0
@@ -118,14 +109,14 @@ def example_writer(
         if training.taking and training.counts[examples.newest_label] == examples.largest_count:
             examples.largest_count.next = examples.largest_count + 1
 
-    writers = [_shelf_writer(clk, rst, examples, shelf) for shelf in (training, validation) if shelf.rows]
-    return take, choose_shelf, follow_largest, writers
+    writers = [_bank_writer(clk, rst, examples, bank) for bank in (training, validation) if bank.rows]
+    return take, choose_bank, follow_largest, writers
 
 
 @block
-def shelf_reader(clk: Any, busy: Any, port: ShelfPort, label: Any, row: Any, x: Packed) -> Any:
+def bank_reader(clk: Clock, busy: In, port: BankPort, label: In, row: In, x: Packed) -> Circuit:
     """`x` follows `label` and `row` by FETCH_LATENCY clocks."""
-    rows, ram = port.shelf.rows, port.shelf.ram
+    rows, ram = port.bank.rows, port.bank.ram
 
     if port.borrowed:
 
@@ -150,8 +141,8 @@ def shelf_reader(clk: Any, busy: Any, port: ShelfPort, label: Any, row: Any, x: 
 
 
 @block
-def example_reader(clk: Any, busy: Any, fetch: Fetch, port: ShelfPort, x1: Packed, x2: Packed) -> Any:
-    """`x1` and `x2` follow `fetch` by FETCH_LATENCY clocks."""
+def example_reader(clk: Clock, busy: In, issue: Issue, port: BankPort, x1: Packed, x2: Packed) -> Circuit:
+    """`x1` and `x2` follow `issue` by FETCH_LATENCY clocks."""
     keep = signal()
 
     @always(clk.posedge)
@@ -159,8 +150,5 @@ def example_reader(clk: Any, busy: Any, fetch: Fetch, port: ShelfPort, x1: Packe
         if busy and keep:
             x1.word.next = x2.word
 
-    return (
-        shelf_reader(clk, busy, port, fetch.label, fetch.row, x2),
-        delay(clk, fetch.keep, keep, FETCH_LATENCY, busy),
-        hold_first,
-    )
+    reader = bank_reader(clk, busy, port, issue.label, issue.token.second.row, x2)
+    return reader, delay(clk, issue.keep, keep, FETCH_LATENCY, busy), hold_first

@@ -28,7 +28,7 @@ from hls.blocks.ml.svm.linear_svms import LinearSvms
 from hls.blocks.ml.svm.pairs import pair_classes
 from hls.blocks.ml.svm.smo.pair_gain import pair_margins
 from hls.blocks.ml.svm.smo.sizes import BIAS_STRIDE_SHIFT, VALIDATION_SHARE, Sizes
-from hls.blocks.ml.svm.smo.xorshift import FRACTION_BITS, SEED, STATE_BITS, next_random
+from hls.blocks.ml.svm.smo.xorshift import FRACTION_BITS, SEED, STATE_BITS, model_random
 
 
 @dataclass(frozen=True)
@@ -45,21 +45,21 @@ class Trained:
 def draws(counts: Sequence[int]) -> Iterator[np.ndarray]:
     """For ever, a row of each class. Each class runs through one Fisher-Yates shuffle after another."""
     orders = [list(range(max(count, 1))) for count in counts]
-    state, turn = SEED, 0
+    state, number = SEED, 0
     while True:
         rows = []
         for order in orders:
-            here = turn % len(order)
+            here = number % len(order)
             fraction = state >> STATE_BITS - FRACTION_BITS
             there = here + (fraction * (len(order) - here) >> FRACTION_BITS)
             order[here], order[there] = order[there], order[here]
             rows.append(order[here])
-            state = next_random(state)
-        turn += 1
+            state = model_random(state)
+        number += 1
         yield np.array(rows)
 
 
-def shelve(examples: Sequence[np.ndarray], sizes: Sizes) -> tuple[list[np.ndarray], list[np.ndarray]]:
+def split_examples(examples: Sequence[np.ndarray], sizes: Sizes) -> tuple[list[np.ndarray], list[np.ndarray]]:
     """Each class's training rows, and its validation rows. Those that find no room are dropped."""
     training, validation = [], []
     for rows in examples:
@@ -80,12 +80,10 @@ def train(examples: Sequence[np.ndarray], sizes: Sizes) -> Trained:
 
 def passes(examples: Sequence[np.ndarray], sizes: Sizes) -> Iterator[Trained]:
     """The state after each epoch, and then after the pass that settles the biases."""
-    training, validation = shelve(examples, sizes)
+    training, validation = split_examples(examples, sizes)
     first, second = pair_classes(sizes.classes)
-    weights, biases, best_hits = (
-        np.zeros((sizes.pairs, sizes.features), int),
-        *np.zeros((2, sizes.pairs), int),
-    )
+    weights = np.zeros((sizes.pairs, sizes.features), dtype=np.int64)
+    biases, best_hits = np.zeros((2, sizes.pairs), dtype=np.int64)
     for latest, alphas in _smo(training, sizes):
         hits = np.zeros(sizes.pairs, dtype=np.int64)
         for label, rows in enumerate(validation):
@@ -114,10 +112,10 @@ def _smo(training: Sequence[np.ndarray], sizes: Sizes) -> Iterator[tuple[LinearS
     bias, free_seen = np.zeros((2, sizes.pairs), dtype=np.int64)
     alphas1, alphas2 = alphas = np.zeros((2, sizes.pairs, rounds), dtype=np.int64)
 
-    for turn, drawn in zip(range((sizes.epochs + 1) * rounds), draws(counts.tolist()), strict=False):
+    for number, drawn in zip(range((sizes.epochs + 1) * rounds), draws(counts.tolist()), strict=False):
         rows, anchored = drawn[classes], np.zeros_like(has_anchor)
-        if rounds <= turn < sizes.epochs * rounds:
-            side = 1 - turn % 2
+        if rounds <= number < sizes.epochs * rounds:
+            side = 1 - number % 2
             anchored[side] = has_anchor[side]
         row1, row2 = rows = np.where(anchored, anchors, rows)
         x1, x2 = x[classes, rows]
@@ -125,7 +123,7 @@ def _smo(training: Sequence[np.ndarray], sizes: Sizes) -> Iterator[tuple[LinearS
         error1 = margin - _dots(w, x1) - bias
         error2 = -margin - _dots(w, x2) - bias
 
-        if turn < sizes.epochs * rounds:
+        if number < sizes.epochs * rounds:
             d = x1 - x2
             shortfall, norm = error1 - error2, _dots(d, d)
             # With d = 0 the shortfall is 2M, and the quotient saturates.
@@ -145,7 +143,7 @@ def _smo(training: Sequence[np.ndarray], sizes: Sizes) -> Iterator[tuple[LinearS
             shift = np.ceil(np.log2(np.maximum(free_seen, 1))).astype(int)
             bias += (free1 * error1 + free2 * error2) >> shift
 
-        if (turn + 1) % rounds == 0:
+        if (number + 1) % rounds == 0:
             yield LinearSvms(w.copy(), bias.copy()), alphas.copy()
 
 

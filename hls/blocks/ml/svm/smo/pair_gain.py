@@ -5,16 +5,17 @@ examples as they are. No lane needs a multiplier for it.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from myhdl import always, always_seq, block
 
 from hls.blocks.common.delay import delay, delay_together
+from hls.blocks.common.words import lane_at
 from hls.blocks.ml.svm.pairs import FEATURE, Walk, pair_classes
 from hls.blocks.ml.svm.smo.examples import Examples
 from hls.blocks.ml.svm.smo.sizes import BIAS_STRIDE_SHIFT, Sizes
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, In, Inputs, Out, Outputs, Reset
 from hls.lang.signals import signal, signals
 
 # A class's level is the number of these limits that its largest feature exceeds.
@@ -37,21 +38,19 @@ def pair_margins(training: Sequence[np.ndarray], sizes: Sizes) -> np.ndarray:
 
 
 @block
-def _larger_halves(clk: Any, values: list[Any], larger: list[Any]) -> Any:
-    couples, odd = divmod(len(values), 2)
+def _larger_halves(clk: Clock, values: Inputs, larger: Outputs) -> Circuit:
+    """The larger of each two neighbours, one clock later. An odd one out meets itself."""
 
     @always(clk.posedge)
     def compare() -> None:
-        for i in range(couples):
-            larger[i].next = values[2 * i] if values[2 * i] > values[2 * i + 1] else values[2 * i + 1]
-        if odd:
-            larger[couples].next = values[2 * couples]
+        for i in range(len(larger)):
+            larger[i].next = max(values[2 * i], values[min(2 * i + 1, len(values) - 1)])
 
     return compare
 
 
 @block
-def class_levels(clk: Any, rst: Any, examples: Examples, levels: list[Any], sizes: Sizes) -> Any:
+def class_levels(clk: Clock, rst: Reset, examples: Examples, levels: Outputs, sizes: Sizes) -> Circuit:
     """Raises a class's level to that of each training example that it gets."""
     features, bits = sizes.features, FEATURE.bits
     x = peaks = signals(FEATURE, features)
@@ -65,7 +64,7 @@ def class_levels(clk: Any, rst: Any, examples: Examples, levels: list[Any], size
     def grade() -> None:
         if examples.training.taking:
             for i in range(features):
-                x[i].next = examples.newest.word[(i + 1) * bits : i * bits].signed()
+                x[i].next = lane_at(examples.newest.word, i * bits, bits, True)
         level.next = 0
         for below, limit in enumerate(LIMITS):
             if peaks[0] > limit:
@@ -87,8 +86,8 @@ def class_levels(clk: Any, rst: Any, examples: Examples, levels: list[Any], size
 
 @block
 def pair_gain(
-    clk: Any, busy: Any, levels: list[Any], walk: Walk, margin: Any, cycles: int, sizes: Sizes
-) -> Any:
+    clk: Clock, busy: In, levels: Inputs, walk: Walk, margin: Out, cycles: int, sizes: Sizes
+) -> Circuit:
     """`margin` is that of the pair at which `walk` stood `cycles` clocks ago."""
     margins = _level_margins(sizes.margin)
     first, second, late_first, late_second = (signal(LEVEL) for _ in range(4))
@@ -100,7 +99,4 @@ def pair_gain(
             second.next = levels[walk.second]
             margin.next = margins[max(late_first, late_second)]
 
-    return (
-        look_up,
-        delay_together(clk, [(first, late_first), (second, late_second)], cycles - 2, busy),
-    )
+    return look_up, delay_together(clk, [(first, late_first), (second, late_second)], cycles - 2, busy)

@@ -1,21 +1,22 @@
-"""Divides training into passes, rounds and turns.
+"""Divides training into passes, rounds and tokens.
 
 The passes are the epochs, then one that settles the biases, and with validation one more to try them.
 """
 
-from typing import Any
-
 from myhdl import always, always_comb, always_seq, block
 
+from hls.blocks.common.words import range_of
 from hls.blocks.ml.svm.pairs import Walk, pair_walk
-from hls.blocks.ml.svm.smo.examples import Examples, Fetch
+from hls.blocks.ml.svm.smo.examples import Examples
 from hls.blocks.ml.svm.smo.shuffle import Draws, shuffler
 from hls.blocks.ml.svm.smo.sizes import EPOCHS, Sizes
-from hls.blocks.ml.svm.smo.turn import IDLE, OPENING, SETTLING, TRAINING, Trial, Turn
+from hls.blocks.ml.svm.smo.token import IDLE, OPENING, SETTLING, TRAINING, Issue, Trial
+from hls.blocks.ml.svm.smo.trainer import round_cycles
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal
 
-CLOSING = SETTLING + 1  # a pass of trials without turns
+CLOSING = SETTLING + 1  # a pass of trials without tokens
 
 
 class Control:
@@ -24,7 +25,7 @@ class Control:
     `epoch` is set for one clock at the start of each epoch, and at the end of the last.
     """
 
-    def __init__(self, epoch: Any, sizes: Sizes) -> None:
+    def __init__(self, epoch: Out, sizes: Sizes) -> None:
         self.start = signal()
         self.busy = signal()
         self.epoch = epoch
@@ -37,6 +38,7 @@ class Round:
 
     def __init__(self, sizes: Sizes) -> None:
         self.walks = [Walk(sizes.classes, share) for share in sizes.shares]
+        self.draws = Draws(sizes)
         self.phase = signal(Range(IDLE, CLOSING))
         self.number = signal(sizes.row)  # within its pass
         self.ends_pass = signal()
@@ -45,16 +47,10 @@ class Round:
 
 @block
 def schedule(
-    clk: Any,
-    rst: Any,
-    control: Control,
-    examples: Examples,
-    now: Round,
-    draws: Draws,
-    sizes: Sizes,
-    period: int,
-) -> Any:
-    """Begins a round every `period` clocks, with its `draws`."""
+    clk: Clock, rst: Reset, control: Control, examples: Examples, now: Round, sizes: Sizes
+) -> Circuit:
+    """Begins a round, with its draws, every `round_cycles` clocks."""
+    draws, period = now.draws, round_cycles(sizes)
     last_phase = CLOSING if sizes.validation else SETTLING
     restart, new_round, draining, last_epoch = signal(), signal(), signal(), signal()
     timer = signal(Range.below(period))
@@ -112,52 +108,41 @@ def schedule(
 
 
 @block
-def issue_turns(
-    clk: Any,
-    rst: Any,
-    control: Control,
-    now: Round,
-    walk: Walk,
-    draws: Draws,
-    turn: Turn,
-    fetch: Fetch,
-    sizes: Sizes,
-) -> Any:
-    """A turn follows the walk by one clock, and asks for its examples."""
-    label, opening_class = signal(Range.below(sizes.classes)), walk.opening[0]
+def issue_tokens(clk: Clock, rst: Reset, control: Control, now: Round, walk: Walk, issue: Issue) -> Circuit:
+    """A token follows the walk by one clock, and asks for its examples."""
+    token, draws, label = issue.token, now.draws, signal(range_of(issue.label))
 
     @always_comb
     def choose_class() -> None:
-        # No turn before it has read the class that a walk opens with. It is fetched between two walks.
-        label.next = walk.second if walk.valid else opening_class
-        fetch.row.next = turn.second.row
+        # No token before it has read the class that a walk opens with. It is fetched between two walks.
+        label.next = walk.second if walk.valid else walk.opening[0]
 
     @always_seq(clk.posedge, reset=rst)
-    def mark_turn() -> None:
-        turn.phase.next = now.phase if walk.valid and now.phase != CLOSING else IDLE
+    def mark_token() -> None:
+        token.phase.next = now.phase if walk.valid and now.phase != CLOSING else IDLE
 
     @always(clk.posedge)
-    def fill_turn() -> None:
+    def fill_token() -> None:
         if control.busy:
             # The first epoch must visit every example, to clear its multiplier.
             anchoring = now.phase == TRAINING and control.epochs_done != 0
-            turn.first.anchored.next = anchoring and now.is_odd
-            turn.second.anchored.next = anchoring and not now.is_odd
-            turn.pair.next = walk.pair
-            turn.ends_pass.next = now.ends_pass
-            turn.second.row.next = draws.rows[2 * label + draws.bank]
-            turn.second.visit.next = draws.visits[2 * label + draws.bank]
-            fetch.label.next = label
-            fetch.keep.next = not walk.valid or walk.second == walk.first + 1
-            if fetch.keep:
-                turn.first.row.next = turn.second.row
-                turn.first.visit.next = turn.second.visit
+            token.first.anchored.next = anchoring and now.is_odd
+            token.second.anchored.next = anchoring and not now.is_odd
+            token.pair.next = walk.pair
+            token.ends_pass.next = now.ends_pass
+            token.second.row.next = draws.rows[2 * label + draws.bank]
+            token.second.visit.next = draws.visits[2 * label + draws.bank]
+            issue.label.next = label
+            issue.keep.next = not walk.valid or walk.second == walk.first + 1
+            if issue.keep:
+                token.first.row.next = token.second.row
+                token.first.visit.next = token.second.visit
 
-    return choose_class, mark_turn, fill_turn
+    return choose_class, mark_token, fill_token
 
 
 @block
-def issue_trials(clk: Any, rst: Any, control: Control, now: Round, walk: Walk, trial: Trial) -> Any:
+def issue_trials(clk: Clock, rst: Reset, control: Control, now: Round, walk: Walk, trial: Trial) -> Circuit:
     """A trial follows the walk by one clock. Rounds alternate between the two classes of each pair."""
 
     @always_seq(clk.posedge, reset=rst)

@@ -1,13 +1,12 @@
 """Draws one example of each class for a round, by a Fisher-Yates shuffle done a swap at a time."""
 
-from typing import Any
-
 from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.ml.svm.smo.sizes import Sizes
-from hls.blocks.ml.svm.smo.turn import ABSENT, FRESH, REVISITED, VISIT
+from hls.blocks.ml.svm.smo.token import ABSENT, FRESH, REVISITED, VISIT
 from hls.blocks.ml.svm.smo.xorshift import FRACTION_BITS, SEED, STATE_BITS, next_random
 from hls.lang.numbers import Range, UInt
+from hls.lang.ports import Circuit, Clock, In, Inputs, Reset
 from hls.lang.signals import Ram, signal, signals
 
 WAIT, SORT, BEGIN, READ_HERE, READ_THERE, WRITE_HERE, WRITE_THERE = range(7)
@@ -35,8 +34,8 @@ class Draws:
 
 @block
 def shuffler(
-    clk: Any, rst: Any, restart: Any, draw: Any, counts: list[Any], draws: Draws, sizes: Sizes
-) -> Any:
+    clk: Clock, rst: Reset, restart: In, draw: In, counts: Inputs, draws: Draws, sizes: Sizes
+) -> Circuit:
     """`draw` fills the spare bank. `restart` first puts the rows in order and the seed back."""
     classes, rows, hurried = sizes.classes, sizes.rows, _is_hurried(sizes)
     order = Ram(sizes.row, classes * rows)

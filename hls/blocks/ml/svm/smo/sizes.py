@@ -14,8 +14,10 @@ EPOCHS = Range(0, 65_535)
 BIAS_STRIDE_SHIFT = 2  # while the weights move, the bias follows in strides of a quarter of the margin
 
 
-@dataclass(frozen=True)
+@dataclass
 class Sizes:
+    """The parameters of a trainer, and what follows from them. Use `dataclasses.replace` to change one."""
+
     classes: int
     features: int
     rows: int  # the most training examples of one class
@@ -26,62 +28,26 @@ class Sizes:
     pair_gain: bool = False
     pipelines: int = 1
 
-    @property
-    def pairs(self) -> int:
-        return pair_count(self.classes)
+    def __post_init__(self) -> None:
+        self.pairs = pair_count(self.classes)
+        self.pairs_each = each = -(-self.pairs // self.pipelines)  # the most that one pipeline trains
+        # The pairs of each pipeline that has any. No share is longer than the first.
+        self.shares = [range(start, min(start + each, self.pairs)) for start in range(0, self.pairs, each)]
+        # A round tries one example on each pair, so an epoch has time for half as many of each class.
+        self.validation_rows = self.rows // 2 if self.validation else 0
+        self.row = Range.below(self.rows)
+        self.row_count = Range(0, self.rows)
+        self.alpha = Range(0, self.cost)
+        self.step = Range(-self.cost, self.cost)
 
-    @property
-    def pairs_each(self) -> int:
-        """The most pairs that one pipeline trains."""
-        return -(-self.pairs // self.pipelines)
+        # No weight can overflow, whatever the data. The dual objective M Σα - |w|²/2 starts at 0, and a
+        # step that is truncated or clipped never lowers it. So |w|² <= 2 M Σα <= 4 M C rows: 22 bits by
+        # default, and one DSP block a product.
+        weight_bound = math.isqrt(4 * self.margin * self.cost * self.rows)
+        self.weight = Range(-weight_bound, weight_bound).full
+        self.score = dot_range(self.weight, FEATURE, self.features)
 
-    @property
-    def shares(self) -> list[range]:
-        """The pairs of each pipeline that has any. No share is longer than the first."""
-        each = self.pairs_each
-        return [range(start, min(start + each, self.pairs)) for start in range(0, self.pairs, each)]
-
-    @property
-    def validation_rows(self) -> int:
-        """A round tries one example on each pair, so an epoch has time for half as many of each class."""
-        return self.rows // 2 if self.validation else 0
-
-    @property
-    def layout(self) -> Layout:
-        return Layout(self.features, self.weight.bits, self.bias.bits)
-
-    @property
-    def row(self) -> Range:
-        return Range.below(self.rows)
-
-    @property
-    def row_count(self) -> Range:
-        return Range(0, self.rows)
-
-    @property
-    def alpha(self) -> Range:
-        return Range(0, self.cost)
-
-    @property
-    def step(self) -> Range:
-        return Range(-self.cost, self.cost)
-
-    @property
-    def weight(self) -> Range:
-        """No weight can overflow this, whatever the data.
-
-        The dual objective M Σα - |w|²/2 starts at 0, and a step that is truncated or clipped never
-        lowers it. So |w|² <= 2 M Σα <= 4 M C rows: 22 bits by default, and one DSP block a product.
-        """
-        bound = math.isqrt(4 * self.margin * self.cost * self.rows)
-        return Range(-bound, bound).full
-
-    @property
-    def score(self) -> Range:
-        return dot_range(self.weight, FEATURE, self.features)
-
-    @property
-    def bias(self) -> Range:
-        """A bias only ever moves towards some M y - w·x, and passes it by less than M."""
-        bound = self.score.magnitude + 2 * self.margin
-        return Range(-bound, bound)
+        # A bias only ever moves towards some M y - w·x, and passes it by less than M.
+        bias_bound = self.score.magnitude + 2 * self.margin
+        self.bias = Range(-bias_bound, bias_bound)
+        self.layout = Layout(self.features, self.weight.bits, self.bias.bits)

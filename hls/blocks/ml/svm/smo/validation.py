@@ -1,27 +1,26 @@
 """Counts each SVM's hits on the held-back examples beside training, and keeps the best so far."""
 
-from typing import Any
-
 from myhdl import always, always_seq, block
 
 from hls.blocks.arith.dot_product import dot_latency
-from hls.blocks.common.delay import delay
+from hls.blocks.common.delay import delay, delay_bundle
 from hls.blocks.common.words import Packed
 from hls.blocks.ml.svm.pairs import FEATURE
-from hls.blocks.ml.svm.smo.examples import FETCH_LATENCY, ShelfPort, shelf_reader
+from hls.blocks.ml.svm.smo.examples import FETCH_LATENCY, BankPort, bank_reader
 from hls.blocks.ml.svm.smo.sizes import Sizes
-from hls.blocks.ml.svm.smo.turn import Trial, delay_trial
+from hls.blocks.ml.svm.smo.token import Trial
 from hls.blocks.ml.svm.store import Store, decider, svm_reader
 from hls.lang.numbers import Range
+from hls.lang.ports import Circuit, Clock, In, Reset
 from hls.lang.signals import Ram, signal
 
 
 @block
 def validator(
-    clk: Any, rst: Any, busy: Any, trial: Trial, port: ShelfPort, store: Store, best_hits: Ram, sizes: Sizes
-) -> Any:
+    clk: Clock, rst: Reset, busy: In, trial: Trial, port: BankPort, store: Store, sizes: Sizes
+) -> Circuit:
     """A candidate with as many hits as the best one takes its place, by a flip of the pair's bank."""
-    last_pair, shelf = sizes.pairs_each - 1, port.shelf
+    last_pair, best_hits = sizes.pairs_each - 1, store.best_hits
     to_decision = FETCH_LATENCY + dot_latency(sizes.features) + 1
     x, word = Packed(FEATURE, sizes.features), signal(store.ram.values)
     present, late_present, for_first = signal(), signal(), signal()
@@ -33,7 +32,7 @@ def validator(
     @always(clk.posedge)
     def count() -> None:
         if busy:
-            present.next = trial.row < shelf.counts[trial.label]
+            present.next = trial.row < port.bank.counts[trial.label]
             hit.next = late_present and for_first == decided.of_first
             so_far.next = 0 if decided.begins_pass else running_hits[decided.pair]
             summed_pair.next = decided.pair
@@ -56,13 +55,13 @@ def validator(
         store.published.next = counted.valid and counted.ends_pass and counted.pair == last_pair
 
     return (
-        shelf_reader(clk, busy, port, trial.label, trial.row, x),
-        svm_reader(clk, busy, store, trial.pair, word, candidate=True),
+        bank_reader(clk, busy, port, trial.label, trial.row, x),
+        svm_reader(clk, busy, [store], trial.pair, word, candidate=True),
         decider(clk, busy, word, x, for_first, store.layout),
         delay(clk, present, late_present, to_decision - 1, busy),
-        delay_trial(clk, rst, busy, trial, decided, to_decision),
+        delay_bundle(clk, rst, trial, decided, to_decision, busy),
         count,
-        delay_trial(clk, rst, busy, decided, counted, 2),
+        delay_bundle(clk, rst, decided, counted, 2, busy),
         keep_best,
         announce,
     )

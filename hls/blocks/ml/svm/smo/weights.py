@@ -1,70 +1,40 @@
-"""The weights: one wide RAM word for each pair, read to score a turn and read again to move it."""
-
-from typing import Any
+"""The weights: one wide RAM word for each pair, read to score a step and read again to move it."""
 
 from myhdl import always, block
 
 from hls.blocks.arith.dot_product import dot_product
-from hls.blocks.common.words import Packed
-from hls.blocks.ml.svm.smo.sizes import DIFFERENCE, Sizes
-from hls.blocks.ml.svm.smo.turn import OPENING, Turn
-from hls.lang.signals import Ram, signal, signals
+from hls.blocks.common.words import Packed, lane_at
+from hls.blocks.ml.svm.smo.datapath import Datapath, pair_reader
+from hls.blocks.ml.svm.smo.sizes import DIFFERENCE
+from hls.blocks.ml.svm.smo.token import Token
+from hls.lang.ports import Circuit, Clock, Out
+from hls.lang.signals import signal, signals
 
 UPDATE_LATENCY = 3
 
 
 @block
-def _weight_reader(clk: Any, busy: Any, turn: Turn, weights: Ram, word: Any) -> Any:
-    @always(clk.posedge)
-    def read() -> None:
-        if busy:
-            if turn.phase == OPENING:
-                word.next = 0
-            else:
-                word.next = weights[turn.pair]
-
-    return read
+def scorer(clk: Clock, token: Token, path: Datapath) -> Circuit:
+    """w·x1 and w·x2. The examples come one clock after `token`, and the scores a dot product later."""
+    w = Packed(path.sizes.weight, path.sizes.features)
+    products = [dot_product(clk, w, half.x, half.score, path.busy) for half in path.halves]
+    return pair_reader(clk, path.busy, token, path.weights, w.word), products
 
 
 @block
-def scorer(
-    clk: Any,
-    busy: Any,
-    turn: Turn,
-    weights: Ram,
-    x1: Packed,
-    x2: Packed,
-    score1: Any,
-    score2: Any,
-    sizes: Sizes,
-) -> Any:
-    """w·x1 and w·x2. The examples come one clock after `turn`, and the scores a dot product later."""
-    w = Packed(sizes.weight, sizes.features)
-    return (
-        _weight_reader(clk, busy, turn, weights, w.word),
-        dot_product(clk, w, x1, score1, busy),
-        dot_product(clk, w, x2, score2, busy),
-    )
-
-
-@block
-def weight_updater(
-    clk: Any, busy: Any, turn: Turn, weights: Ram, step: Any, d: Packed, moved: Any, sizes: Sizes
-) -> Any:
-    """w + Δ d. `step` and `d` come one clock after `turn`, and the word `moved` UPDATE_LATENCY after it."""
-    features, bits, d_bits = sizes.features, sizes.weight.bits, DIFFERENCE.bits
-    mask = (1 << bits) - 1
-    w, held = signal(weights.values), signal(weights.values)
-    moves = signals(sizes.step * DIFFERENCE, features)
+def weight_updater(clk: Clock, token: Token, path: Datapath, moved: Out) -> Circuit:
+    """w + Δ d. `step` and `difference` come one clock after `token`, and `moved` UPDATE_LATENCY after it."""
+    sizes, bits, d_bits = path.sizes, path.sizes.weight.bits, DIFFERENCE.bits
+    w, held = signal(path.weights.values), signal(path.weights.values)
+    moves = signals(sizes.step * DIFFERENCE, sizes.features)
 
     @always(clk.posedge)
     def multiply_add() -> None:
-        if busy:
-            for i in range(features):
-                moved.next[(i + 1) * bits : i * bits] = (
-                    held[(i + 1) * bits : i * bits].signed() + moves[i]
-                ) & mask
-                moves[i].next = step * d.word[(i + 1) * d_bits : i * d_bits].signed()
+        if path.busy:
+            for i in range(sizes.features):
+                weight = lane_at(held, i * bits, bits, True)
+                moved.next[(i + 1) * bits : i * bits] = (weight + moves[i]) % (1 << bits)
+                moves[i].next = path.step * lane_at(path.difference.word, i * d_bits, d_bits, True)
             held.next = w
 
-    return _weight_reader(clk, busy, turn, weights, w), multiply_add
+    return pair_reader(clk, path.busy, token, path.weights, w), multiply_add

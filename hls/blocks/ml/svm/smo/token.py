@@ -1,10 +1,5 @@
 """What travels down the trainer's pipeline beside the numbers."""
 
-from typing import Any
-
-from myhdl import block
-
-from hls.blocks.common.delay import delay, delay_together
 from hls.blocks.ml.svm.smo.sizes import Sizes
 from hls.lang.numbers import Range
 from hls.lang.signals import signal
@@ -18,7 +13,7 @@ VISIT = Range(ABSENT, REVISITED)
 
 
 class Side:
-    """A turn's example of one class."""
+    """A token's example of one class."""
 
     def __init__(self, sizes: Sizes) -> None:
         self.row, self.visit = signal(sizes.row), signal(VISIT)
@@ -26,8 +21,8 @@ class Side:
         self.slot = signal()  # where the pair has a copy of it
 
 
-class Turn:
-    """One pair's step, on one example of each of its classes. An IDLE turn is a bubble."""
+class Token:
+    """One pair's step, on one example of each of its classes. An IDLE token is a bubble."""
 
     def __init__(self, sizes: Sizes) -> None:
         self.phase = signal(PHASE)
@@ -48,26 +43,11 @@ class Trial:
         self.unrivalled = signal()  # no SVM of this training has been tried before
 
 
-def _fields(early: Any, late: Any, but: tuple[str, ...] = ()) -> list[tuple[Any, Any]]:
-    return [(wire, getattr(late, name)) for name, wire in vars(early).items() if name not in but]
+class Issue:
+    """What the schedule gives a pipeline in each clock: a token, and where to find its second example."""
 
-
-@block
-def delay_turn(
-    clk: Any, rst: Any, busy: Any, turn: Turn, later: Turn, cycles: int, but: tuple[str, ...] = ()
-) -> Any:
-    """Leaves the fields `but` of both sides to another process."""
-    wires = [(turn.pair, later.pair), (turn.ends_pass, later.ends_pass)]
-    wires += _fields(turn.first, later.first, but) + _fields(turn.second, later.second, but)
-    return (
-        delay(clk, turn.phase, later.phase, cycles, busy, rst),
-        delay_together(clk, wires, cycles, busy),
-    )
-
-
-@block
-def delay_trial(clk: Any, rst: Any, busy: Any, trial: Trial, later: Trial, cycles: int) -> Any:
-    return (
-        delay(clk, trial.valid, later.valid, cycles, busy, rst),
-        delay_together(clk, _fields(trial, later, but=("valid",)), cycles, busy),
-    )
+    def __init__(self, sizes: Sizes) -> None:
+        self.token = Token(sizes)
+        self.label = signal(Range.below(sizes.classes))
+        self.keep = signal()  # that example serves as the first from the next clock on
+        self.margin = signal(Range(0, sizes.margin), init=sizes.margin)  # comes later, with the scores
