@@ -26,6 +26,7 @@ def reset_signal() -> Any:
 
 
 def pin_signals(stage: Stage) -> dict[str, Out]:
+    """A signal for each pin of the stage, at its idle value."""
     return {name: signal(pin.values, pin.idle) for name, pin in stage.pins().items()}
 
 

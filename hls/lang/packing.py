@@ -1,4 +1,7 @@
-"""Between a model's arrays and the bytes of `tdata`, lowest byte first."""
+"""Between a model's arrays and the bytes of `tdata`, lowest byte first.
+
+This is the bench's side. It shares only the payload's layout with the circuit, so each checks the other.
+"""
 
 import numpy as np
 
@@ -19,6 +22,7 @@ def pack(payload: Payload, beats: Beats) -> np.ndarray:
 
 
 def unpack(payload: Payload, rows: np.ndarray) -> dict[str, np.ndarray]:
+    """The reverse of `pack`: each field's values, by name."""
     fields = {}
     for field in payload:
         lanes = _lanes(rows, field)
@@ -31,10 +35,12 @@ def unpack(payload: Payload, rows: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def words(rows: np.ndarray) -> list[int]:
+    """Each row of bytes as one integer."""
     return [int.from_bytes(row.tobytes(), "little") for row in rows]
 
 
 def from_words(values: list[int], size: int) -> np.ndarray:
+    """Each integer as a row of `size` bytes."""
     data = b"".join(value.to_bytes(size, "little") for value in values)
     return np.frombuffer(data, dtype=np.uint8).reshape(len(values), size)
 

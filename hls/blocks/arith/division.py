@@ -25,6 +25,7 @@ def division_latency(quotient: Range) -> int:
 
 
 def remainder_range(dividend: Range, divisor: Range) -> Range:
+    """A remainder is smaller than the divisor, and has the sign of the dividend."""
     largest = max(1, divisor.magnitude - 1)
     return Range(max(-largest, min(0, dividend.lo)), min(largest, max(0, dividend.hi)))
 

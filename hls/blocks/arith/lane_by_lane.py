@@ -2,6 +2,7 @@
 
 from myhdl import always_comb, always_seq, block
 
+from hls.blocks.common.counter import counter
 from hls.blocks.common.delay import delay_together, shift_register
 from hls.blocks.common.sideband import Sideband
 from hls.lang.numbers import Range
@@ -18,41 +19,29 @@ class LaneUnit:
         self.done, self.result = signal(), signal(result)
 
 
-Turn = LaneUnit
-
-
 @block
 def lane_by_lane(clk: Clock, rst: Reset, inp: Stream, out: Stream, unit: LaneUnit) -> Circuit:
     """Starts `unit` for each lane of `out.x`, a clock after the lane before is done, and hands `tag` on.
 
     The input is taken with the last result, so the unit may read it all the while.
     """
-    results, busy = field_signals(out, "x"), signal()
-    lanes, sideband = len(results), Sideband.tag(out.payload).wires(inp, out)
+    results, busy, is_last = field_signals(out, "x"), signal(), signal()
+    sideband = Sideband.tag(out.payload).wires(inp, out)
 
     @always_comb
     def accept() -> None:
-        inp.ready.next = unit.done and unit.lane == lanes - 1
+        inp.ready.next = unit.done and is_last
 
     @always_seq(clk.posedge, reset=rst)
-    def count() -> None:
-        unit.start.next = False
-        if out.ready:
-            out.valid.next = False
-        if unit.done and unit.lane < lanes - 1:
-            unit.lane.next = unit.lane + 1
-            unit.start.next = True
-        elif unit.done:
-            unit.lane.next = 0
-            busy.next = False
-            out.valid.next = True
-        elif inp.valid and not busy and not out.valid:
-            busy.next = True
-            unit.start.next = True
+    def follow() -> None:
+        begins = inp.valid and not busy and not out.valid
+        unit.start.next = begins or (unit.done and not is_last)
+        busy.next = begins or (busy and not inp.ready)
+        out.valid.next = inp.ready or (out.valid and not out.ready)
 
     return (
-        accept,
-        count,
+        (accept, follow),
+        counter(clk, rst, unit.done, unit.lane, is_last),
         shift_register(clk, unit.result, results, unit.done),
         delay_together(clk, [(inp.last, out.last), *sideband], 1, unit.done),
     )

@@ -24,6 +24,7 @@ def exact_roots(values: np.ndarray) -> np.ndarray:
 
 
 def exact_root_range(values: Range) -> Range:
+    """What `newton_root` may give for these values."""
     return Range(0, math.isqrt(values.hi))
 
 

@@ -42,6 +42,7 @@ def table_roots(values: np.ndarray, index_bits: int = INDEX_BITS) -> np.ndarray:
 
 
 def root_range(values: Range, index_bits: int = INDEX_BITS) -> Range:
+    """What `table_root` may give for these values."""
     return Range(0, table_roots(np.array([values.hi]), index_bits)[0])
 
 

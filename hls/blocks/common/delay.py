@@ -19,26 +19,16 @@ def delay(
 
     Give `rst` to flags alone: without it, the line fits the LUTs' shift registers.
     """
-    taps = signals(bool if isinstance(source.val, bool) else range_of(source), cycles - 1)
+    taps = [*signals(bool if isinstance(source.val, bool) else range_of(source), cycles - 1), delayed]
     # always_seq resets only the signals that exist when it is called.
     clocked = always(clk.posedge) if rst is None else always_seq(clk.posedge, reset=rst)
-
-    if cycles == 1:
-
-        @clocked
-        def register() -> None:
-            if enable:
-                delayed.next = source
-
-        return register
 
     @clocked
     def shift() -> None:
         if enable:
             taps[0].next = source
-            for i in range(cycles - 2):
+            for i in range(cycles - 1):
                 taps[i + 1].next = taps[i]
-            delayed.next = taps[cycles - 2]
 
     return shift
 

@@ -14,11 +14,13 @@ Schema = TypeVar("Schema", bound=pydantic.BaseModel)
 
 
 def write_model(path: Path, model: pydantic.BaseModel) -> None:
+    """Replaces the file only once the new one is whole."""
     with drafted(path) as draft:
         draft.write_bytes(f"{model.model_dump_json()}\n".encode())
 
 
 def read_model(path: Path, schema: type[Schema]) -> Schema:
+    """Raises HlsError, with the faulty entry, if the file does not fit the schema."""
     try:
         return schema.model_validate_json(read_text(path, MAX_FILE_BYTES))
     except pydantic.ValidationError as error:

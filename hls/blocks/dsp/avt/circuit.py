@@ -15,7 +15,7 @@ from hls.lang.signals import Ram, signal, signals
 from hls.lang.stream import Stream
 
 IDLE, ENTER, AGE, LEAVE, PROBE, SUMMED, SCALE, ROUND, WEIGH, COMPARE = range(10)
-CHANNEL_CYCLES = TURN_CYCLES = COMPARE + 2
+CHANNEL_CYCLES = COMPARE + 2
 
 
 @block

@@ -90,6 +90,7 @@ def quantise(layer: Layer, source: Range, unit: float, weight_step: float, reach
 
 
 def finest_step(layer: Layer, weight_bits: int) -> float:
+    """What one step of a weight stands for, if the largest is to fill `weight_bits`."""
     return max(float(np.abs(layer.weights).max() or 1), SMALLEST_WEIGHT) / Int[weight_bits].hi
 
 

@@ -49,6 +49,7 @@ def save_network(path: Path, network: Network) -> None:
 
 
 def load_network(path: Path) -> Network:
+    """Raises HlsError, with the faulty entry, if the file holds no network."""
     file = read_model(path, _File)
     layers = [Layer(np.array(each.weights), np.array(each.bias), each.activation) for each in file.layers]
     return Network(layers, tuple(file.classes))

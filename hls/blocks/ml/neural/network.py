@@ -22,6 +22,7 @@ def row_blocks(rows: int) -> Iterator[slice]:
 
 
 def through(layers: Sequence[Callable[[np.ndarray], np.ndarray]], x: np.ndarray) -> np.ndarray:
+    """What the layers make of each row of `x`, computed block by block."""
     results = []
     for rows in row_blocks(len(x)):
         values = x[rows]
@@ -33,6 +34,8 @@ def through(layers: Sequence[Callable[[np.ndarray], np.ndarray]], x: np.ndarray)
 
 @dataclass(frozen=True)
 class Layer:
+    """y = activation(x · weights + bias)."""
+
     weights: np.ndarray  # (inputs, neurons)
     bias: np.ndarray
     activation: Activation = "identity"

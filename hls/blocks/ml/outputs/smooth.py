@@ -8,7 +8,7 @@ from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.common.sideband import Sideband
 from hls.blocks.dsp.avt.arithmetic import Weighting
-from hls.blocks.dsp.avt.circuit import TURN_CYCLES, avt
+from hls.blocks.dsp.avt.circuit import CHANNEL_CYCLES, avt
 from hls.blocks.dsp.recordings import positions
 from hls.blocks.ml.outputs.base import check_predictions
 from hls.lang.beats import Beats
@@ -79,4 +79,4 @@ class Smooth(Stage):
         return avt(clk, rst, raw, filtered, self._weighting), release, count, choose
 
     def busy_cycles(self, beats: Beats) -> int:
-        return len(beats) * (TURN_CYCLES + 1) * len(self.source.classes)
+        return len(beats) * (CHANNEL_CYCLES + 1) * len(self.source.classes)
