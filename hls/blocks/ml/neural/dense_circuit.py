@@ -167,7 +167,7 @@ def _look_up(clk: Clock, rst: Reset, index: Serial, out: Serial, entries: list[i
 
 @block
 def dense(clk: Clock, rst: Reset, inp: Serial, out: Serial, layer: Dense, multipliers: int) -> Circuit:
-    """Each pass takes a clock for each input, and its first neuron leaves 7 clocks later, or 8 by table.
+    """A pass takes a clock for each input. Its first neuron leaves 8 clocks after the last, or 9 by table.
 
     The next vector may begin once the last neuron of this one has left.
     """

@@ -11,7 +11,7 @@ from myhdl import always, always_seq, block
 
 from hls.blocks.common.words import lane_at, packed, word_of
 from hls.blocks.ml.neural.dense import Dense
-from hls.blocks.ml.svm.smo.xorshift import STATE_BITS, STATE_MASK, next_random
+from hls.blocks.ml.svm.smo.xorshift import STATE_BITS, STATE_MASK, model_random, next_random
 from hls.lang.numbers import Int, Range, UInt
 from hls.lang.ports import Circuit, Clock, Outputs, Reset
 from hls.lang.signals import Ram, signal, signals
@@ -29,7 +29,7 @@ def draws(seed: int, count: int, neurons: int) -> np.ndarray:
     """The first `count` numbers of each neuron, as (count, neurons)."""
     states: list[Any] = [(_start(seed) + STRIDE * np.arange(neurons, dtype=np.int64)) & STATE_MASK]
     while len(states) < count:
-        states.append(next_random(states[-1]))
+        states.append(model_random(states[-1]))
     return np.array(states).astype(np.uint32).view(np.int32).astype(np.int64) >> STATE_BITS - DRAW.bits
 
 
