@@ -22,7 +22,7 @@ def the_fault(faults, file, marked):
 @pytest.mark.parametrize(
     ("design", "file", "marked"),
     [
-        ("smo", "ml/smo/anchors.py", "alpha != 0 [and -> or] alpha != cost"),
+        ("smo", "ml/svm/smo/anchors.py", "alpha != 0 [and -> or] alpha != cost"),
         ("controller", "ml/controller.py", "elapsed [>= -> >] waiting"),
         ("controller", "ml/controller.py", "elapsed [>= -> >] timeout"),
     ],
@@ -55,8 +55,8 @@ def test_verify_catches_a_valid_that_waits_for_ready(faults, design):
 
 def rewritten(faults, start, new):
     """The rest of a line of the pipeline's handshake."""
-    flow = the_fault(faults, "delay.py", "out.ready [or -> and] not occupied").function
-    lines = (LIBRARY / "delay.py").read_text().splitlines()
+    flow = the_fault(faults, "common/delay.py", "out.ready [or -> and] not occupied").function
+    lines = (LIBRARY / "common/delay.py").read_text().splitlines()
     line, text = next((n, text) for n, text in enumerate(lines, 1) if n > flow.first_line and start in text)
     column = text.index(start) + len(start)
     return Fault(flow, line, column, text[column:], new, in_process=True)

@@ -23,21 +23,21 @@ from hls.support.errors import HlsError
 class Controller(Stage):
     """Follows a classifier. It tries again while no movement is identified, and then holds its result.
 
-    After `timeout` without a prediction, the tries begin anew.
+    After `patience` without a prediction, the tries begin anew.
     Time is that of the signal: the field `elapsed` counts samples. Without it, each beat is one.
     """
 
     tries: Annotated[int, Interval(ge=1, le=255)] = 3
     hold: Duration = "1 s"  # type: ignore[assignment]
-    timeout: Duration = "1 s"  # type: ignore[assignment]
+    patience: Duration = "1 s"  # type: ignore[assignment]
 
     def connect(self, source: Payload) -> Payload:
         if source["predicted"].lanes is not None or not source.classes:
             raise HlsError(f"it needs one class in 'predicted', but its input has {source}")
         rate, self._timed = sample_rate(source), "elapsed" in source
-        self._hold, self._timeout = round(self.hold * rate), max(2, round(self.timeout * rate))
+        self._hold, self._timeout = round(self.hold * rate), max(2, round(self.patience * rate))
         if self._timed and max(self._hold, self._timeout) > (most := source["elapsed"].range.hi):
-            raise HlsError(f"hold and timeout can be at most {most / rate:.0f} s")
+            raise HlsError(f"hold and patience can be at most {most / rate:.0f} s")
         self._kept = [name for name in source.fields if name not in ("elapsed", "attempt", "settled")]
         fields = {name: source[name].type for name in self._kept}
         return source.carrying(**fields, attempt=Range(0, self.tries), settled=bool)
