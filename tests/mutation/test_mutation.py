@@ -22,7 +22,7 @@ def the_fault(faults, file, marked):
 @pytest.mark.parametrize(
     ("design", "file", "marked"),
     [
-        ("smo", "ml/svm/smo/anchors.py", "alpha != 0 [and -> or] alpha != cost"),
+        ("smo", "ml/svm/smo/anchors.py", "alpha != 0 [and -> or] half.moved_alpha != cost"),
         ("controller", "ml/controller.py", "elapsed [>= -> >] waiting"),
         ("controller", "ml/controller.py", "elapsed [>= -> >] timeout"),
     ],
