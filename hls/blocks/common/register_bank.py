@@ -20,9 +20,9 @@ class RegisterBank:
 
     def __init__(self, bus: RegisterBus, registers: Sequence[Register]) -> None:
         self.bus, self.registers = bus, by_name(registers)
-        self._shown: dict[Register, In] = {}
-        self._driven: list[tuple[Register, Out]] = []
-        self._selected: list[tuple[Register, Out]] = []
+        self._shown: dict[str, In] = {}
+        self._driven: dict[str, Out] = {}
+        self._selected: dict[str, Out] = {}
         self._arrays: list[tuple[Register, In, Inputs, int]] = []
         self._is_built = False
 
@@ -46,19 +46,20 @@ class RegisterBank:
     def drive(self, name: str, wire: Out) -> None:
         """As `setting`, for a signal that exists already. A reset gives it its own initial value."""
         register = self._find(name, "w", len(wire))
-        self._driven.append((register, wire))
+        self._driven[name] = wire
         if "r" in register.access:
             self.show(name, wire)
 
     def reading(self, name: str) -> Out:
         """A new signal, as wide as the register, that the stage drives and the host reads."""
         register = self._find(name, "r")
-        self._shown[register] = wire = signal(UInt[8 * register.size], init=register.value or 0)
+        self._shown[name] = wire = signal(UInt[8 * register.size], init=register.value or 0)
         return wire
 
     def show(self, name: str, wire: In) -> None:
         """Lets the host read a signal that the stage drives."""
-        self._shown[self._find(name, "r", len(wire))] = wire
+        self._find(name, "r", len(wire))
+        self._shown[name] = wire
 
     def show_lanes(self, name: str, lanes: Inputs, step: int) -> None:
         """As `show`, for a lane in each `step` bytes of the register."""
@@ -66,9 +67,8 @@ class RegisterBank:
 
     def selected(self, name: str) -> In:
         """A new signal that is high while the bus's address lies in the register, for accesses that act."""
-        wire: Out = signal()
-        self._selected.append((self._find(name), wire))
-        return wire
+        self._find(name)
+        return self._selected.setdefault(name, signal())
 
     def _find(self, name: str, access: str = "", bits: int = 0) -> Register:
         if self._is_built:
@@ -90,16 +90,15 @@ class RegisterBank:
         """
         self._is_built = True
         bus, arrays = self.bus, tuple(self._arrays)
-        sources = {
-            register: self._shown.get(register, register.value)
-            for register in self.registers.values()
-            if "r" in register.access and not register.in_ram
+        constants = {
+            name: register.value
+            for name, register in self.registers.items()
+            if "r" in register.access and not register.in_ram and register.value is not None
         }
         readable = tuple(
-            (register.address + byte, source, 8 * byte)
-            for register, source in (sources | self._shown).items()
-            if source is not None
-            for byte in range(register.size)
+            (self.registers[name].address + byte, source, 8 * byte)
+            for name, source in (constants | self._shown).items()
+            for byte in range(self.registers[name].size)
         )
 
         @always_seq(clk.posedge, reset=rst)
@@ -118,8 +117,10 @@ class RegisterBank:
                     if bus.address == address:
                         bus.rdata.next = (int(source) >> low) % 256
 
-        writers = [_writer(clk, rst, bus, register, wire) for register, wire in self._driven]
-        decoders = [_decoder(bus.address, register, wire) for register, wire in self._selected]
+        writers = [_writer(clk, rst, bus, self.registers[name], wire) for name, wire in self._driven.items()]
+        decoders = [
+            _decoder(bus.address, self.registers[name], wire) for name, wire in self._selected.items()
+        ]
         return acknowledge, read, writers, decoders
 
 
@@ -131,11 +132,13 @@ def _writer(clk: Clock, rst: Reset, bus: RegisterBus, register: Register, wire: 
 
     @always_seq(clk.posedge, reset=rst)
     def write() -> None:
-        bits = 0 if is_command else int(wire)
+        if is_command:
+            wire.next = 0
         for byte in range(size):
             if bus.write and bus.address == first + byte:
-                bits = bits & ~(0xFF << 8 * byte) | int(bus.wdata) << 8 * byte
-        wire.next = (bits & magnitude) - (bits & sign)
+                others = 0 if is_command else int(wire) & ~(0xFF << 8 * byte)
+                bits = others | int(bus.wdata) << 8 * byte
+                wire.next = (bits & magnitude) - (bits & sign)
 
     return write
 

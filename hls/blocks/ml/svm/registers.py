@@ -19,7 +19,7 @@ IS_TRAINING, HAS_MODEL, HAS_NEW_EXAMPLES, HAS_REFUSED = 1, 2, 4, 8
 # The SVMs and their hits are in memories, which a reset leaves.
 REGISTERS = [
     Register("mode", 0x00, 1, "rw", "1: new examples wait for `start`, once there is a model", 0, stores=1),
-    Register("start", 0x01, 1, "w", "1: train from zero, and go on answering meanwhile"),
+    Register("start", 0x01, 1, "w", "1: train from zero, and go on classifying meanwhile"),
     Register(
         "status", 0x02, 1, "r", "1: training; 2: has a model; 4: has new examples; 8: refused a write", 0
     ),
