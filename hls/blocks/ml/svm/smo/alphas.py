@@ -40,14 +40,19 @@ def step_clipper(clk: Clock, token: Token, path: Datapath) -> Circuit:
     @always(clk.posedge)
     def clip() -> None:
         if path.busy:
-            smaller, larger = (alpha1, alpha2) if alpha1 < alpha2 else (alpha2, alpha1)
-            lowest.next = -smaller
-            highest.next = path.sizes.cost - larger
+            if alpha1 < alpha2:
+                lowest.next = -alpha1
+                highest.next = path.sizes.cost - alpha2
+            else:
+                lowest.next = -alpha2
+                highest.next = path.sizes.cost - alpha1
             learning = token.phase == OPENING or token.phase == TRAINING
             if not learning or token.first.visit == ABSENT or token.second.visit == ABSENT:
                 path.step.next = 0
+            elif path.wanted < lowest:
+                path.step.next = lowest
             else:
-                path.step.next = lowest if path.wanted < lowest else min(path.wanted, highest)
+                path.step.next = highest if path.wanted > highest else path.wanted
 
     return clip
 
