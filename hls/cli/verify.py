@@ -38,7 +38,8 @@ def verify(
     spec: str, data: str | None, settings: tuple[str, ...], count: int, seed: int, shrink: int, as_json: bool
 ) -> None:
     """Hold DESIGN's Verilog and VHDL to its Python, on corner and random input."""
-    from hls.design.load import configurations
+    from hls.design.load import configurations, load_design
+    from hls.design.saving import save_trained, wants_saving
     from hls.sim.verify.run import verify_configurations
     from hls.sim.verify.verdict import Request
 
@@ -47,7 +48,11 @@ def verify(
 
     with options.prints_to_stderr():
         request = Request(count, seed, shrink, announce)
-        found = verify_configurations(configurations(spec, settings, data), request, bool(settings or data))
+        load_first, *others = configurations(spec, settings, data)
+        first = load_first()
+        if wants_saving(first):  # the design's own model, and not that of a small configuration
+            save_trained(load_design(spec, settings, data))
+        found = verify_configurations([lambda: first, *others], request, bool(settings or data))
     if as_json:
         options.print_json(_as_json(found))
     else:

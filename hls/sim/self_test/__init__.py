@@ -3,6 +3,7 @@
 from hls.backend import project
 from hls.compiler.kernel_stage import KernelStage
 from hls.design.design import Design, StreamDesign
+from hls.design.saving import save_trained
 from hls.sim.observe import observe
 from hls.sim.self_test.kernel import KernelTest, Tested
 from hls.support.progress import progress
@@ -29,4 +30,5 @@ def tested_project(design: Design, target: str) -> project.Project:
     notes = notes_on(self_test(design))
     made = project.make_project(design, target, observe)
     made.hdl.notes.extend(notes)
+    save_trained(design)
     return made
