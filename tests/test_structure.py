@@ -1,9 +1,12 @@
 """The shape of the code, which import-linter's layers do not cover."""
 
 import ast
+import graphlib
 import subprocess
 import sys
 from pathlib import Path
+
+import grimp
 
 import hls
 
@@ -45,6 +48,13 @@ assert state() == before
 """
 
 
+def test_no_modules_import_each_other():
+    graph = grimp.build_graph("hls", cache_dir=None)
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    graphlib.TopologicalSorter(imports).prepare()  # raises CycleError, with the cycle
+    assert len(imports) >= len(SOURCES) - 1
+
+
 def test_myhdls_private_names_are_in_one_package():
     def is_private(node):
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("myhdl"):
@@ -59,6 +69,22 @@ def test_myhdls_private_names_are_in_one_package():
 def test_a_users_own_myhdl_is_as_it_was_after_a_run(tmp_path):
     launch = f"import sys; sys.path.insert(0, {str(PACKAGE.parent)!r})\n"
     subprocess.run([sys.executable, "-c", launch + UNTOUCHED], cwd=tmp_path, check=True)
+
+
+def test_no_generator_has_an_argument_typed_any():
+    generators = [
+        (path, node)
+        for path, tree in SOURCES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.FunctionDef) and "block" in map(ast.unparse, node.decorator_list)
+    ]
+    loose = [
+        f"{path}: {node.name}({argument.arg})"
+        for path, node in generators
+        for argument in ast.walk(node.args)
+        if isinstance(argument, ast.arg) and argument.annotation and "Any" in ast.unparse(argument.annotation)
+    ]
+    assert len(generators) > 100 and not loose
 
 
 def test_mypy_passes_a_users_file_and_finds_a_wrong_argument(tmp_path):

@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 
+from hls.design.catalog import blocks, peripherals
+
 HERE = Path(__file__).parent
 
 
@@ -34,3 +36,14 @@ def test_its_program_and_files_still_give_the_same(release):
     assert run.returncode == 0, run.stderr
     expected = json.loads((HERE / release / "expected.json").read_text())
     assert within(expected, json.loads(run.stdout)) == expected
+
+
+@pytest.mark.parametrize("release", [path.parent.name for path in HERE.glob("*/parameters.json")])
+def test_its_blocks_and_peripherals_still_have_their_parameters(release):
+    library = blocks() | peripherals()
+    then = json.loads((HERE / release / "parameters.json").read_text())
+    now = {
+        name: [key for key in keys if key in library[name].schema().model_fields]
+        for name, keys in then.items()
+    }
+    assert now == then
