@@ -13,6 +13,7 @@ from .lang.fixed import Fixed as Fixed
 from .lang.kernel import kernel as kernel
 from .lang.numbers import Array as Array
 from .lang.numbers import Int as Int
+from .lang.numbers import Memory as Memory
 from .lang.numbers import Range as Range
 from .lang.numbers import UInt as UInt
 from .lang.payload import Payload as Payload
@@ -31,5 +32,6 @@ from .lang.stage import Stage as Stage
 from .lang.stream import Stream as Stream
 from .lang.values import State as State
 from .lang.values import saturate as saturate
+from .lang.values import unroll as unroll
 from .lang.values import wrap as wrap
 from .support.errors import HlsError as HlsError

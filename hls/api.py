@@ -12,10 +12,12 @@ import numpy as np
 from hls.backend.estimate import summary as estimator
 from hls.backend.estimate.summary import Estimate
 from hls.backend.output import plan_folder
+from hls.compiler.kernel_stage import KernelStage
 from hls.data.stimulus.given_inputs import given_beats, in_real_units
 from hls.design.design import Design, StreamDesign
 from hls.design.load import load_design, load_object
 from hls.design.test_plan.traffic import STALLING, STEADY
+from hls.lang.beats import Beats
 from hls.lang.kernel import Kernel
 from hls.lang.stage import Stage
 from hls.sim import run
@@ -71,12 +73,23 @@ def simulate(
     if not isinstance(design, StreamDesign):
         raise HlsError(f"'{design.name}' is a bare MyHDL block, with no model to run against")
     if inputs is not None:
-        beats = given_beats(design.links[0], inputs)
+        beats = _given(design, inputs)
         design = replace(design, stimulus=beats, data="the caller's arrays", notes=[], expect={})
     result = run.simulate(design, engine, traffic=STALLING if stalls else STEADY)
-    outputs = in_real_units(design.links[-1], result.output)
+    payload, output = design.links[-1], result.output
+    if isinstance(last := design.stages[-1], KernelStage) and last.output_framing.memories:
+        payload, output = last.output_framing.calls, last.output_framing.to_calls(output)
+    outputs = in_real_units(payload, output)
     facts = (result.engine, result.cycles, result.mismatches, result.difference, result.metrics)
-    return Simulation(*facts, outputs, result.output.label, design.links[-1].classes, list(design.notes))
+    return Simulation(*facts, outputs, output.label, design.links[-1].classes, list(design.notes))
+
+
+def _given(design: StreamDesign, inputs: Mapping[str, Any]) -> Beats:
+    """A Memory has a row for each call, though it enters an element at a time."""
+    if isinstance(first := design.stages[0], KernelStage) and first.input_framing.memories:
+        if first.input_framing.payload.fields.keys() == design.links[0].fields.keys():
+            return first.input_framing.to_beats(given_beats(first.input_framing.calls, inputs))
+    return given_beats(design.links[0], inputs)
 
 
 def convert(

@@ -51,9 +51,6 @@ def check(spec: str, data: str | None, settings: tuple[str, ...], as_json: bool)
 
 def _fact_rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for label, fact in facts.items():
-        lines = (
-            [f"{location}  {text}" for location, text in fact.items()]
-            if isinstance(fact, dict)
-            else [str(fact)]
-        )
+        lines = [f"{place}  {text}" for place, text in fact.items()] if isinstance(fact, dict) else fact
+        lines = list(map(str, lines if isinstance(lines, list) else [lines]))
         yield from (("" if number else f"  {label}", line) for number, line in enumerate(lines))

@@ -19,7 +19,7 @@ from hls.lang.instrumented import instrumented, is_instrumented
 from hls.lang.values import State, conform, is_type
 
 # What the circuit reports as a fault, beside a raise statement. Anything else is a mistake in the kernel.
-FAULTS = (ZeroDivisionError, OverflowError, IndexError, AssertionError, ValueError)
+FAULTS = (ZeroDivisionError, OverflowError, IndexError, AssertionError, ValueError, StopIteration)
 # These do arithmetic on the elements of their arguments.
 REDUCERS = (sum, map, math.prod, functools.reduce, itertools.accumulate)
 ORDINARY = frozenset((int, bool, list, tuple, range))
@@ -57,7 +57,7 @@ class CheckedFunction:
 
     def is_fault(self, error: Exception) -> bool:
         """Whether the circuit reports what the last call raised."""
-        return self._raised or isinstance(error, FAULTS)
+        return self._raised or isinstance(error, FAULTS) or isinstance(error.__cause__, StopIteration)
 
     def _note_raise(self) -> None:
         self._raised = True

@@ -2,11 +2,12 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from types import FunctionType
-from typing import Any, overload
+from typing import Any, get_args, get_origin, overload
 
 from hls.lang.checked_python import CheckedFunction
+from hls.lang.numbers import MemoryType, StreamType
 from hls.lang.values import given, is_type
 from hls.support.errors import HlsError, Location
 
@@ -35,7 +36,15 @@ class Kernel:
     def annotations(self) -> dict[str, Any]:
         function = self.kernel_function
         closure = self._defined_among | dict(inspect.getclosurevars(function).nonlocals)
-        return {**inspect.get_annotations(function, locals=closure, eval_str=True), **self._types}
+        written = {**inspect.get_annotations(function, locals=closure, eval_str=True), **self._types}
+        streams = {
+            name
+            for name, kind in written.items()
+            if get_origin(kind) in (Iterable, Iterator) and name != "return"
+        }
+        return {
+            name: StreamType(*get_args(kind)) if name in streams else kind for name, kind in written.items()
+        }
 
     @functools.cached_property
     def arguments(self) -> dict[str, Any]:
@@ -45,14 +54,24 @@ class Kernel:
                 raise HlsError(
                     f"argument '{name}' must be a plain one", self.location, "Use an Array for many values."
                 )
-            if not is_type(self.annotations.get(name)):
-                hint = f"Write {name}: Int[16], or UInt[n], bool, Fixed[n, f] or Array[T, n]."
+            kind = self.annotations.get(name)
+            if not is_type(kind.element if isinstance(kind, StreamType) else kind):
+                hint = f"Write {name}: Int[16], or UInt[n], bool, Fixed[n, f], Array[T, n], Memory[T, n] or Iterable[T]."
                 raise HlsError(f"argument '{name}' needs a type with a width", self.location, hint)
         if not self.signature.parameters:
             raise HlsError(
                 "a kernel needs at least one argument", self.location, "Give it one, such as go: bool."
             )
-        return {name: self.annotations[name] for name in self.signature.parameters}
+        kinds = {name: self.annotations[name] for name in self.signature.parameters}
+        streamed = [type(kind) for kind in kinds.values() if isinstance(kind, (MemoryType, StreamType))]
+        if StreamType in streamed and streamed[1:]:
+            hint = "Read the others from it with next(), or keep them in a State."
+            raise HlsError(
+                "an Iterable is the whole input stream, so no other Iterable or Memory can be",
+                self.location,
+                hint,
+            )
+        return kinds
 
     @functools.cached_property
     def python(self) -> CheckedFunction:

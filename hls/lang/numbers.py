@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 from hls.support.errors import HlsError
 
 MAX_BITS = 1 << 16
+MOST_WORDS = 1 << 24
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,3 +135,52 @@ class _Array:
 
 
 Array: Any = _Array()
+
+
+@dataclass(frozen=True)
+class MemoryType(ArrayType):
+    """An array that is always a RAM, and that crosses a stream an element at a time."""
+
+    def __str__(self) -> str:
+        scalar, shape = shape_of(self)
+        return f"Memory[{'bool' if scalar is bool else scalar}, {', '.join(map(str, shape))}]"
+
+
+class _Memory:
+    def __getitem__(self, spec: tuple[Any, ...]) -> MemoryType:
+        element, *shape = spec if isinstance(spec, tuple) else (spec,)
+        if (
+            len(shape) not in (1, 2)
+            or isinstance(element, ArrayType)
+            or not all(isinstance(n, Integral) and n > 0 for n in shape)
+        ):
+            raise HlsError("a memory's type is written Memory[Int[8], 256], or Memory[Int[8], rows, columns]")
+        if math.prod(shape) > MOST_WORDS:
+            raise HlsError(f"a memory has at most {MOST_WORDS:,} words, and this has {math.prod(shape):,}")
+        return MemoryType(ArrayType(element, int(shape[1])) if shape[1:] else element, int(shape[0]))
+
+
+Memory: Any = _Memory()
+
+
+@dataclass(frozen=True)
+class StreamType:
+    """`Iterable[T]` as the type of an argument: the beats of one packet."""
+
+    element: Any
+
+    def __str__(self) -> str:
+        return f"Iterable[{self.element}]"
+
+
+def shape_of(declared: Any) -> tuple[Any, list[int]]:
+    """The scalar type of a nested array, and its dimensions."""
+    dimensions = []
+    while isinstance(declared, ArrayType):
+        dimensions.append(declared.length)
+        declared = declared.element
+    return declared, dimensions
+
+
+def lanes_of(declared: Any) -> int:
+    return math.prod(shape_of(declared)[1])

@@ -5,14 +5,21 @@ from __future__ import annotations
 import functools
 import numbers
 import operator
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar
 
 import numpy as np
 
 from hls.lang.fixed import FixedType, FixedValue, as_fixed
-from hls.lang.numbers import BIT, ArrayType, Range
+from hls.lang.numbers import BIT, ArrayType, MemoryType, Range, StreamType, shape_of
 from hls.support.errors import HlsError
+
+Each = TypeVar("Each", bound=Iterable[Any])
+
+
+def unroll(iterable: Each, n: int | None = None) -> Each:
+    """The iterable itself. In a kernel, a loop over it does `n` iterations at once, or all of them."""
+    return iterable
 
 
 def is_type(kind: Any) -> bool:
@@ -27,6 +34,14 @@ def is_type(kind: Any) -> bool:
 def raw_range(kind: Any) -> Range:
     """The integers that stand for a scalar type in the circuit."""
     return BIT if kind is bool else kind.raw_range if isinstance(kind, FixedType) else kind
+
+
+def raw_words(value: Any) -> list[int]:
+    """The integers that stand for a value in the circuit, row by row."""
+    if isinstance(value, (list, TypedList)):
+        is_flat = set(map(type, value)) == {int}
+        return list(value) if is_flat else [word for element in value for word in raw_words(element)]
+    return [value.raw if isinstance(value, FixedValue) else int(value)]
 
 
 def _check_narrowing(value: Any, kind: Any) -> None:
@@ -72,6 +87,10 @@ def conform(value: Any, kind: Any, name: str) -> Any:
 
 def given(value: Any, kind: Any, name: str) -> Any:
     """A value from outside a kernel. A float is rounded to a fixed-point type, and arrays are copied."""
+    if isinstance(kind, StreamType):
+        return (given(beat, kind.element, name) for beat in value)
+    if isinstance(kind, MemoryType):
+        return TypedList(given(value, ArrayType(kind.element, kind.length), name), kind, name)
     if isinstance(kind, ArrayType):
         if len(value) != kind.length:
             raise ValueError(f"{name} has {len(value)} elements, and not {kind.length}")
@@ -139,7 +158,13 @@ class TypedList(_LikeList):
         self._elements = self._checked(elements, kind.length)
 
     def _checked(self, elements: Any, count: int) -> list[Any]:
-        elements = [conform(element, self.kind.element, self.name) for element in elements]
+        elements, scalar = list(elements), self.kind.element
+        all_fit = (
+            isinstance(scalar, Range)
+            and set(map(type, elements)) == {int}
+            and Range(min(elements), max(elements)) in scalar
+        )
+        elements = elements if all_fit else [conform(element, scalar, self.name) for element in elements]
         if len(elements) != count:
             raise TypeError(f"{self.name} takes {count} elements here, and not {len(elements)}")
         return elements
@@ -151,10 +176,20 @@ class TypedList(_LikeList):
         return iter(self._elements)
 
     def __getitem__(self, key: Any) -> Any:
-        return self._elements[key]
+        return functools.reduce(operator.getitem, key, self) if type(key) is tuple else self._elements[key]
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        if isinstance(key, slice):
+        if type(key) is tuple:
+            self[key[:-1]][key[-1]] = value
+        elif isinstance(self.kind.element, ArrayType):  # a row stays the same list, as it is the same words
+            pairs = (
+                zip(self[key], self._checked(value, len(self[key])), strict=True)
+                if isinstance(key, slice)
+                else [(self[key], value)]
+            )
+            for row, new in pairs:
+                row[:] = new
+        elif isinstance(key, slice):
             self._elements[key] = self._checked(value, len(self._elements[key]))
         else:
             self._elements[key] = conform(value, self.kind.element, self.name)
@@ -171,10 +206,18 @@ class State(_LikeList):
 
     def __init__(self, kind: Any, init: Any = 0) -> None:
         is_array = isinstance(kind, ArrayType)
-        if not is_type(kind) or (is_array and isinstance(kind.element, ArrayType)):
+        if not is_type(kind) or (
+            is_array and isinstance(kind.element, ArrayType) and not isinstance(kind, MemoryType)
+        ):
             raise HlsError(f"State takes a type such as Int[16] or Array[Int[16], 8], not {kind}")
         self.kind = kind
-        self.init = given([init] * kind.length if is_array and np.ndim(init) == 0 else init, kind, "init")
+        if is_array and np.ndim(init) == 0:
+            scalar, shape = shape_of(kind)
+            self.init = functools.reduce(
+                lambda row, count: [row] * count, shape[::-1], given(init, scalar, "init")
+            )
+        else:
+            self.init = given(init, kind, "init")
         self.reset()
 
     def _is_array(self) -> bool:
@@ -184,7 +227,7 @@ class State(_LikeList):
         self.restore(self.init)
 
     def saved(self) -> Any:
-        return list(self._held) if isinstance(self.kind, ArrayType) else self._held
+        return conform(self._held, self.kind, "the state")
 
     def restore(self, value: Any) -> None:
         self._held = conform(value, self.kind, "the state")

@@ -399,6 +399,8 @@ def rebuild(expr: Expr, args: Sequence[Expr]) -> Expr:
             result = args[0]
         case Op.DIV | Op.MOD:
             result = ZERO if args[1] is ZERO else (floordiv if expr.op is Op.DIV else mod)(*args)
+        case Op.SUM_OF_PRODUCTS:
+            result = sum_of_products(list(zip(args[::2], args[1::2], strict=True)))
         case Op.LOAD:
             result = load(expr.detail, args[0])
         case Op.TABLE:

@@ -1,1 +1,1 @@
-"""From a kernel's graph to a pipeline or a state machine that meets its clock."""
+"""In which cycle each operation of a kernel runs. A schedule is data, and a checker holds it to the rules."""

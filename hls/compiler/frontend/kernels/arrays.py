@@ -1,108 +1,129 @@
-"""Arrays with a type, and state: in registers, or in a RAM where loops stay rolled."""
+"""Arrays with a type, and States, in registers."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 from hls.compiler.frontend.kernels.fixed_point import kind_of
-from hls.compiler.frontend.kernels.graph import Load, Store
-from hls.compiler.frontend.kernels.predicates import register
 from hls.compiler.frontend.reading.lists import ListObject
-from hls.compiler.frontend.reading.values import Mutable, Num, Symbolic
+from hls.compiler.frontend.reading.values import Mutable, Num, Reader, Row
 from hls.compiler.ir import ops
-from hls.compiler.ir.netlist import Memory
+from hls.compiler.ir.netlist import Net
 from hls.lang.numbers import ArrayType
 from hls.support.errors import HlsError
 
-FEWEST_RAM_WORDS = 16
 
-
-def _stored(reader: Any, array: RegisterArray | RamArray, key: Any, value: Any) -> Any:
-    """The value, or the values for a slice, brought to the array's type."""
-    if not isinstance(key, slice):
-        return reader.conform(value, array.type.element, array.name, may_fault=not array.is_state)
-    values, count = reader.iterate(value), len(range(array.type.length)[reader.constant_slice(key)])
-    if len(values) != count:
-        raise HlsError(f"'{array.name}' takes {count} elements here, and not {len(values)}")
-    return reader.new_list([_stored(reader, array, 0, element) for element in values])
-
-
-def _refuse_attribute(name: str) -> Any:
+def refuse_attribute(name: str) -> Any:
     raise HlsError(f"an array with a type has no '{name}'", hint="Index it, or take a copy with array[:].")
 
 
 class RegisterArray(ListObject):
-    def __init__(self, name: str, declared: ArrayType, is_state: bool) -> None:
+    may_fault = True  # in a loop, a value that may not fit is checked as the circuit runs
+
+    def __init__(self, name: str, declared: ArrayType) -> None:
         super().__init__()
-        self.name, self.type, self.is_state = name, declared, is_state
-        self.holders |= {None} if is_state else set()
+        self.name, self.type = name, declared
 
     def twin(self, others: list[Mutable]) -> Mutable | None:
         alike = all(isinstance(other, RegisterArray) and other.type == self.type for other in others)
-        return RegisterArray(self.name, self.type, self.is_state) if alike else None
+        return RegisterArray(self.name, self.type) if alike else None
 
-    def set_item(self, reader: Any, key: Any, value: Any) -> None:
-        super().set_item(reader, key, _stored(reader, self, key, value))
+    def set_item(self, reader: Reader, key: Any, value: Any) -> None:
+        def conformed(element: Any) -> Num:
+            return reader.conform(element, self.type.element, self.name, self.may_fault)
 
-    def get_attribute(self, reader: Any, name: str) -> Any:
-        return _refuse_attribute(name)
+        if not isinstance(key, slice):
+            return super().set_item(reader, key, conformed(value))
+        values, count = reader.iterate(value), len(range(self.type.length)[reader.constant_slice(key)])
+        if len(values) != count:
+            raise HlsError(f"'{self.name}' takes {count} elements here, and not {len(values)}")
+        super().set_item(reader, key, Row(tuple(map(conformed, values))))
 
-    def in_place(self, reader: Any, operator: type, value: Any) -> Any:
+    def get_attribute(self, reader: Reader, name: str) -> Any:
+        return refuse_attribute(name)
+
+    def in_place(self, reader: Reader, operator: type, value: Any) -> Any:
         raise HlsError("an array with a type keeps its length")
 
 
-@dataclass(frozen=True, eq=False)
-class RamArray(Symbolic):
-    name: str
-    type: ArrayType
-    is_state: bool
-    memory: Memory
-    description = "an array"
-    has_positions = is_live = True
+class _Committed(Mutable):
+    """What a State will hold after the call. It differs from what the code reads only after a fault."""
 
-    def length(self, reader: Any) -> int:
-        return self.type.length
+    is_implicit = True
 
-    def items(self, reader: Any) -> list[Any]:
-        return [self.get_item(reader, index) for index in range(self.type.length)]
+    def __init__(self, state: InRegisters) -> None:
+        super().__init__()
+        self.state, self.name, self.type = state, state.name, state.type
 
-    def get_item(self, reader: Any, key: Any) -> Any:
-        if isinstance(key, slice):
-            indices = range(self.type.length)[reader.constant_slice(key)]
-            return reader.new_list([self.get_item(reader, index) for index in indices])
-        index = reader.position(key, self.type.length)
-        word = register(f"{self.name}_word", self.memory.range)
-        reader.path.region.accesses.append(Load(word, self.memory, index))
-        return reader.hold(self.name, Num(ops.read(word), kind_of(self.type.element)))
-
-    def set_item(self, reader: Any, key: Any, value: Any) -> None:
-        stored = _stored(reader, self, key, value)
-        if isinstance(key, slice):
-            indices = range(self.type.length)[reader.constant_slice(key)]
-            for index, element in zip(indices, reader.iterate(stored), strict=True):
-                self.set_item(reader, index, element)
-            return
-        position = reader.position(key, self.type.length)
-        reader.path.region.accesses.append(Store(self.memory, position, stored.expr, reader.path.predicate))
-
-    def get_attribute(self, reader: Any, name: str) -> Any:
-        return _refuse_attribute(name)
+    def contents(self, reader: Reader) -> Any:
+        return (
+            reader.usable(reader.path.store[self])
+            if self in reader.path.store
+            else self.state.contents(reader)
+        )
 
 
-class StateCell(Mutable):
+class InRegisters(Mutable):
+    """A State. Until the call writes it, it is what its registers hold."""
+
+    is_implicit = True
+    type: Any
+
+    def hold_in(self, nets: list[Net], scalar: Any) -> None:
+        self.nets, self.holders, self.committed = nets, {None}, _Committed(self)
+        self._at_start = Row(tuple(Num(ops.read(net), kind_of(scalar)) for net in nets))
+
+    def contents(self, reader: Reader) -> Any:
+        return reader.usable(reader.path.store.get(self, self._at_start))
+
+    def replace(self, reader: Reader, contents: Any) -> None:
+        faulted, store = reader.faulted, reader.path.store
+        if faulted is not ops.ZERO or self.committed in store:
+            words = zip(
+                self.committed.contents(reader).elements,
+                self.contents(reader).elements,
+                contents.elements,
+                strict=True,
+            )
+            store[self.committed] = Row(
+                tuple(
+                    kept
+                    if new is old
+                    else reader.hold(
+                        "",
+                        Num(
+                            ops.mux(faulted, reader.number(kept).expr, reader.number(new).expr),
+                            reader.number(new).kind,
+                        ),
+                    )
+                    for kept, old, new in words
+                )
+            )
+        super().replace(reader, contents)
+
+
+class StateArray(InRegisters, RegisterArray):
+    may_fault = False
+
+
+class StateCell(InRegisters):
     description = "a State (its number is its .value)"
 
     def __init__(self, name: str, declared: Any) -> None:
         super().__init__()
-        self.name, self.type, self.holders = name, declared, {None}
+        self.name, self.type = name, declared
 
-    def get_attribute(self, reader: Any, name: str) -> Any:
+    def get_attribute(self, reader: Reader, name: str) -> Any:
         return (
-            reader.number(self.contents(reader)) if name == "value" else super().get_attribute(reader, name)
+            reader.number(self.contents(reader).elements[0])
+            if name == "value"
+            else super().get_attribute(reader, name)
         )
 
-    def set_attribute(self, reader: Any, name: str, value: Any) -> None:
+    def set_attribute(self, reader: Reader, name: str, value: Any) -> None:
         if name != "value":
             super().set_attribute(reader, name, value)
-        self.fill(reader, reader.conform(value, self.type, self.name, may_fault=False))
+        self.replace(
+            reader,
+            Row((reader.hold(self.name, reader.conform(value, self.type, self.name, may_fault=False)),)),
+        )

@@ -1,185 +1,246 @@
-"""Reads a whole kernel: its state, its arguments, its body, and what it returns."""
+"""Reads a whole kernel: how its arguments arrive, its body, and how a call ends."""
 
+import ast
 import math
-from functools import reduce
+from collections.abc import Mapping
 from typing import Any
 
-from hls.compiler.frontend.kernels.arrays import RamArray, RegisterArray, StateCell
-from hls.compiler.frontend.kernels.fixed_point import any_scaled, fraction_of, kind_of
-from hls.compiler.frontend.kernels.graph import Graph, Region
-from hls.compiler.frontend.kernels.loops import Plan, ReadAgain
-from hls.compiler.frontend.kernels.predicates import Route, register
+from hls.compiler.frontend.kernels.arrays import InRegisters
+from hls.compiler.frontend.kernels.fixed_point import kind_of
+from hls.compiler.frontend.kernels.memories import RamArray, Words
+from hls.compiler.frontend.kernels.plan import Plan
+from hls.compiler.frontend.kernels.predicates import FAULTED
 from hls.compiler.frontend.kernels.reader import KernelReader
-from hls.compiler.frontend.reading.constants import is_plain
-from hls.compiler.frontend.reading.kinds import is_truth
+from hls.compiler.frontend.kernels.results import PASSED_FAULT, Results
+from hls.compiler.frontend.kernels.streams import ENDED, InputStream, has_ended, note_beat
 from hls.compiler.frontend.reading.lists import ListObject
 from hls.compiler.frontend.reading.paths import RESULT, Path
-from hls.compiler.frontend.reading.source import Scope, definition_of, location_in
+from hls.compiler.frontend.reading.source import Scope, definition_of, is_generator, location_in
 from hls.compiler.frontend.reading.values import Num, Row
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.netlist import Net
-from hls.lang.fixed import FixedType
+from hls.compiler.ir.program import (
+    Carried,
+    EndPacket,
+    Loop,
+    Program,
+    Receive,
+    SourceLoop,
+    Store,
+    all_steps,
+    register,
+)
 from hls.lang.kernel import Kernel
-from hls.lang.numbers import ArrayType, Range
-from hls.lang.values import State, is_type, raw_range
+from hls.lang.numbers import BIT, ArrayType, MemoryType, Range, StreamType, shape_of
+from hls.lang.values import raw_range
 from hls.support.errors import HlsError
 
-EMITS, FAULT = (None, "has_result"), (None, "fault")
+EMITS, FAULT_BEFORE = (None, "has_result"), (None, "fault_before")
+Passed = Mapping[str, tuple[Range, int]]  # fields that go on beside the kernel's own: their values and lanes
+Lanes = dict[Net, tuple[str, int]]
 
 
-def read_kernel(kernel: Kernel, plan: Plan) -> Graph:
-    while True:
-        try:
-            return _FunctionReader(kernel, plan).read()
-        except ReadAgain:
-            continue
-        except HlsError as error:
-            error.location = error.location or kernel.location
-            raise
-
-
-def shape_of(declared: Any) -> tuple[Any, list[int]]:
-    """The scalar type of a nested array, and its dimensions."""
-    dimensions = []
-    while isinstance(declared, ArrayType):
-        dimensions.append(declared.length)
-        declared = declared.element
-    return declared, dimensions
+def read_kernel(kernel: Kernel, plan: Plan, passed: Passed) -> Program:
+    try:
+        return _FunctionReader(kernel, plan, passed).read()
+    except HlsError as error:
+        error.location = error.location or kernel.location
+        raise
 
 
 class _FunctionReader(KernelReader):
-    def __init__(self, kernel: Kernel, plan: Plan) -> None:
-        super().__init__(plan, kernel.location)
-        self.kernel, self.location = kernel, kernel.location
-        self.scope = Scope.of(kernel.kernel_function)
-        self.registers: dict[Any, list[Net]] = {}
-        self.layout: list[int | None] | None = None  # the lanes of each result
-        self.is_tuple = False
+    def __init__(self, kernel: Kernel, plan: Plan, passed: Passed) -> None:
+        super().__init__(plan)
+        self.kernel, self.location, self.passed = kernel, kernel.location, passed
+        self.node, self.scope = definition_of(kernel.kernel_function), Scope.of(kernel.kernel_function)
+        self.yields, declared = is_generator(self.node), kernel.annotations.get("return")
+        self.takes_packet = any(
+            isinstance(kind, (MemoryType, StreamType)) for kind in kernel.arguments.values()
+        )
+        self.findings.is_streaming = self.takes_packet or self.yields or isinstance(declared, MemoryType)
+        self.results = Results(
+            self, next(iter(getattr(declared, "__args__", [None]))) if self.yields else declared
+        )
+        self.consumer = self._send_yielded
+        self._passed: dict[str, list[Expr]] = {}
 
-    def read(self) -> Graph:
-        node = definition_of(self.kernel.kernel_function)
-        for state, name in self.plan.states.items():
-            self.states[state] = self._declare_state(state, name)
-        if self.path.region is not self.regions[0]:  # RAMs are filled after a reset, before the first call
-            self.regions.append(Region(self.location))
-            self.path.leave(self.regions[-1], {})
-            self.path = Route(store=self.path.store, region=self.regions[-1])
-        entry, arguments = self.path.region, dict[str, list[Net]]()
-        for name, declared in self.kernel.arguments.items():
-            self.bind(name, self._argument(name, declared, arguments.setdefault(name, [])))
-        self.calling.append(node)
-        for end in self.attempt(lambda: self.execute(node.body)):  # type: ignore[arg-type]
+    def read(self) -> Program:
+        last = self._take_arguments()
+        self.calling.append(self.node)
+        for end in self.attempt(lambda: self.execute(self.node.body)):  # type: ignore[arg-type]
             end.store[RESULT] = None
             self.returned.append(end)
-        results = ListObject()
-        results.name = "result"
-        ends = [self._ending(end, results, faulted=False) for end in self.returned]
-        if self.layout is None:
-            raise HlsError(f"'{self.kernel.name}' never returns a value", location_in(self.scope.file, node))
-        ends += [self._ending(end, results, faulted=True) for end in self.faulted]
-        self.join(ends, [], bypassed=False)
-        return self._graph(entry, arguments, [self.number(value) for value in self.iterate(results)])
+        self.location = self.kernel.location
+        if self.results.parts is None:
+            message = f"'{self.kernel.name}' never {'yields' if self.yields else 'returns'} a value"
+            raise HlsError(message, location_in(self.scope.file, self.node))
+        self._end_call(last)
+        results = self.results.finish(self.body, {name: lanes for name, (_, lanes) in self.passed.items()})
+        calls = Loop(self.body, self._states(), [SourceLoop(self.location, "call", None, False)], trips=1)
+        self._size_arrays()
+        self.findings.states = list(self.states)
+        return Program(
+            self.kernel.name, calls, results, self.origins, self.kernel.location, reading=self.findings
+        )
 
-    def _declare_state(self, state: State, name: str) -> Any:
-        declared = state.kind
-        if isinstance(declared, ArrayType):
-            held = self.new_array(name, declared, list(state.init), is_state=True)
-            if isinstance(held, RamArray):
-                return held
-            scalar, inits, names = (
-                declared.element,
-                state.init,
-                [f"{name}_{n}" for n in range(declared.length)],
-            )
-        else:
-            held, scalar, inits, names = StateCell(name, declared), declared, [state.init], [name]
-        raw = [self.number(init).expr.detail for init in inits]
-        nets = self.registers[held] = [
-            register(n, raw_range(scalar), r) for n, r in zip(names, raw, strict=True)
-        ]
-        numbers = tuple(Num(ops.read(net), kind_of(scalar)) for net in nets)
-        self.path.store[held] = Row(numbers) if isinstance(held, RegisterArray) else numbers[0]
-        return held
+    # The input
 
-    def _argument(self, name: str, declared: Any, nets: list[Net]) -> Any:
+    def _take_arguments(self) -> Expr:
+        """Plain arguments are those of the first beat. Gives the `last` of the result."""
+        words: Lanes = {}
+        streamed = {
+            n: kind for n, kind in self.kernel.arguments.items() if isinstance(kind, (MemoryType, StreamType))
+        }
+        for name, declared in self.kernel.arguments.items():
+            if name not in streamed:
+                self.bind(name, self._argument(name, name, declared, words))
+        for name, (values, lanes) in self.passed.items():
+            nets = [register(name.split()[-1], values) for _ in range(lanes)]
+            words |= {net: (name, lane) for lane, net in enumerate(nets)}
+            self._passed[name] = list(map(ops.read, nets))
+        last = register("last", BIT)
+        self.emit(Receive(words, last, ops.ONE, consumes=not streamed, location=self.location))
+        self.path.store[ENDED] = not streamed
+        if PASSED_FAULT in self.passed and streamed:
+            self.path.store[FAULT_BEFORE] = Num(self._passed[PASSED_FAULT][0])
+        for name, declared in streamed.items():
+            if isinstance(declared, StreamType):
+                self.bind(
+                    name,
+                    InputStream(self, lambda name=name, kind=declared.element: self._receive(name, kind)),
+                )  # type: ignore[misc]
+            else:
+                self.bind(name, self._filled(name, declared))
+        return ops.ONE if streamed else ops.read(last)
+
+    def _argument(self, argument: str, name: str, declared: Any, words: Lanes) -> Any:
         if isinstance(declared, ArrayType):
             return self.new_list(
-                [self._argument(f"{name}_{n}", declared.element, nets) for n in range(declared.length)]
+                [
+                    self._argument(argument, f"{name}_{n}", declared.element, words)
+                    for n in range(declared.length)
+                ]
             )
-        nets.append(register(name, raw_range(declared)))
-        return Num(ops.read(nets[-1]), kind_of(declared))
+        lane = next(reversed(words.values()), ("", 0))
+        words[net := register(name, raw_range(declared))] = (
+            argument,
+            lane[1] + 1 if lane[0] == argument else 0,
+        )
+        return Num(ops.read(net), kind_of(declared))
+
+    def _receive(self, name: str, declared: Any) -> Any:
+        """The next beat, unless the packet has ended."""
+        words: Lanes = {}
+        value, last = declared and self._argument(name, name, declared, words), register("last", BIT)
+        if FAULT_BEFORE in self.path.store:
+            words[flag := register("fault", self.passed[PASSED_FAULT][0])] = (PASSED_FAULT, 0)
+            flagged = ops.mux(has_ended(self), ops.ZERO, ops.read(flag))
+            self.path.store[FAULT_BEFORE] = Num(
+                ops.or_(self.number(self.path.store[FAULT_BEFORE]).expr, flagged)
+            )
+        self.emit(
+            Receive(words, last, ops.and_(self.predicate, ops.not_(has_ended(self))), location=self.location)
+        )
+        note_beat(self, ops.read(last))
+        return value
+
+    def _filled(self, name: str, declared: MemoryType) -> RamArray:
+        scalar, shape = shape_of(declared)
+        array = RamArray.make(self, name, shape, scalar, must_be_ram=True)
+
+        def word(index: Any) -> None:
+            ended, value = has_ended(self), self._receive(name, scalar)
+            self.fault_if(ended, "a packet that ends early")
+            array.words.store(self, self.number(index).expr, value)
+
+        self.repeat(f"input of '{name}'", math.prod(shape), word)
+        return array
+
+    def passed_values(self) -> dict[str, list[Expr]]:
+        flagged = self.path.store.get(FAULT_BEFORE)
+        return self._passed if flagged is None else self._passed | {PASSED_FAULT: [self.number(flagged).expr]}
+
+    # The output
 
     def read_Return(self, node: Any) -> None:
         if len(self.calling) > 1 or node.value is None:
             return super().read_Return(node)
-        value, declared = self.visit(node.value), self.kernel.annotations.get("return")
-        if value is not None:
-            is_tuple = isinstance(value, Row) or is_plain(value, tuple)
-            parts = self.iterate(value) if is_tuple else [value]
-            types = getattr(declared, "__args__", declared) if is_tuple else [declared]
-            types = (
-                types
-                if isinstance(types, (list, tuple)) and len(types) == len(parts)
-                else [None] * len(parts)
-            )
-            lanes = [self._flat(part, kind) for part, kind in zip(parts, types, strict=True)]
-            layout = [
-                None if self.is_number(part) else len(flat) for part, flat in zip(parts, lanes, strict=True)
-            ]
-            if not all(lanes) or not lanes or self.layout not in (None, layout):
-                raise HlsError("every return must give the same number of values, and one at least")
-            self.layout, self.is_tuple = layout, is_tuple
-            value = Row(tuple(number for flat in lanes for number in flat))
-        self.path.store[RESULT] = value
+        value = self.visit(node.value)
+        if self.yields and value is not None:
+            raise HlsError("nothing takes what a generator returns", hint="Yield it.")
+        self.path.store[RESULT] = None if value is None else self.results.checked(value)
         self.jump(self.returned)
 
-    def _flat(self, value: Any, declared: Any) -> list[Num]:
-        if self.is_number(value) or value is None or isinstance(value, (str, float, dict)):
-            scalar = shape_of(declared)[0]
-            return [
-                self.conform(value, scalar, "the result", False) if is_type(scalar) else self.number(value)
-            ]
-        if self.is_iterator(value):
-            raise HlsError("a kernel cannot return an iterator", hint="Return list(...) of it.")
-        return [number for element in self.iterate(value) for number in self._flat(element, declared)]
+    def read_Yield(self, node: ast.Yield) -> None:
+        self.consumer(node.value and self.visit(node.value))
 
-    def _ending(self, end: Path, results: ListObject, faulted: bool) -> Path:
-        """Keeps only what outlasts the call. A path that returns None has no say in the result."""
-        value = Row((0,) * sum(lanes or 1 for lanes in self.layout or ())) if faulted else end.store[RESULT]
-        end.store = {held: end.store[held] for held in self.registers}
-        end.store[EMITS], end.store[FAULT] = value is not None, faulted
-        if value is not None:
-            end.store[results] = value
+    def read_YieldFrom(self, node: ast.YieldFrom) -> None:
+        loop: Any = ast.parse("for value in (): yield value").body[0]
+        for part in ast.walk(loop):
+            ast.copy_location(part, node)
+        source, outer = self.visit(node.value), self.scope
+        self.scope = outer.of_comprehension({"value"})
+        try:
+            self.loop_over(loop, source)
+            self.forget(self.scope)
+        finally:
+            self.scope = outer
+
+    def _send_yielded(self, value: Any) -> None:
+        self.results.send_whole(
+            self.results.checked(value, may_stream=False), ops.ZERO, None, ops.not_(self.faulted)
+        )
+
+    def _end_call(self, last: Expr) -> None:
+        """All paths join. A path that returns None or raises has no say in the result."""
+        holder = ListObject()
+        holder.name = "result"
+        ends = [self._ending(end, holder, end.store[RESULT]) for end in self.returned]
+        self.join(ends + [self._ending(end, holder, None) for end in self.raised], [], bypassed=False)
+        self.path.conditions, self.waiting = (), 0
+        if any(isinstance(kind, StreamType) for kind in self.kernel.arguments.values()):
+            self._skip_rest()
+        if self.yields:
+            if self.faulted is not ops.ZERO:
+                self.results.send({}, ops.ONE, None, self.faulted)
+            return self.emit(EndPacket(ops.ONE, self.location))
+        value = self.usable(self.path.store[holder])
+        value = Row(tuple(map(self.usable, value.elements)))
+        self.results.send_whole(
+            value, self.faulted, last, ops.or_(self.number(self.path.store[EMITS]).expr, self.faulted)
+        )
+
+    def _ending(self, end: Path, holder: ListObject, value: Row | None) -> Path:
+        """Keeps only what outlasts the function."""
+        lasting = (FAULTED, ENDED, FAULT_BEFORE)
+        end.store = {
+            k: v
+            for k, v in end.store.items()
+            if k in lasting or isinstance(k, Words) or getattr(k, "is_implicit", False)
+        }
+        end.store |= {EMITS: value is not None} | ({} if value is None else {holder: value})
         return end
 
-    def _graph(self, entry: Region, arguments: dict[str, list[Net]], numbers: list[Num]) -> Graph:
-        moves: dict[Net, Expr] = {}
-        for held, nets in self.registers.items():
-            contents = self.path.store[held]
-            values = contents.elements if isinstance(contents, Row) else (contents,)
-            moves |= {net: self.number(value).expr for net, value in zip(nets, values, strict=True)}
-        self.path.leave(None, moves)
-        results, types = {}, {}
-        for position, lanes in enumerate(self.layout or ()):
-            name = f"result_{position}" if self.is_tuple else "result"
-            field, numbers = self.unify(numbers[: lanes or 1]), numbers[lanes or 1 :]
-            results[name] = [number.expr for number in field]
-            span = reduce(Range.__or__, (expr.range for expr in results[name]), Range(0, 0))
-            scalar: Any = bool if is_truth(field[0].kind) else span
-            scalar = FixedType(span.signed_bits, fraction_of(field[0])) if any_scaled(field[0]) else scalar
-            types[name] = scalar if lanes is None else ArrayType(scalar, lanes)
-        if self.faulted:
-            results["fault"], types["fault"] = [self.number(self.path.store[FAULT]).expr], bool
-        emits, faults = self.number(self.path.store[EMITS]).expr, list(dict.fromkeys(self.faults))
-        graph = Graph(
-            self.regions, entry, arguments, results, types, emits, list(moves), self.origins, faults
-        )
-        graph.notes, graph.decisions = self.notes, self.decisions
-        graph.python_states = list(self.states)
-        graph.drop_dead_registers()
-        return graph
+    def _skip_rest(self) -> None:
+        """Of the packet, so that the next call starts with its own."""
+        stream = InputStream(self, lambda: self._receive("", None))
+        loop: Any = ast.parse("for beat in (): pass").body[0]
+        self.scope = self.scope.of_comprehension({"beat"})
+        self.keep_loop("rest of the packet", loop, stream)
 
+    def _states(self) -> list[Carried]:
+        carried = []
+        for state in (state for state in self.states.values() if isinstance(state, InRegisters)):
+            values = state.committed.contents(self).elements
+            carried += [
+                Carried(net, ops.const(net.init), self.number(value).expr)
+                for net, value in zip(state.nets, values, strict=True)
+            ]
+        return carried
 
-def lanes_of(declared: Any) -> int:
-    return math.prod(shape_of(declared)[1])
+    def _size_arrays(self) -> None:
+        """One without a type is as wide as all that is stored in it."""
+        for step in all_steps(self.body):
+            if isinstance(step, Store):
+                step.array.range |= step.value.range

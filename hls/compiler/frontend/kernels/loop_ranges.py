@@ -15,7 +15,7 @@ Drifts = dict[Net, tuple[Expr, Range]]
 
 
 @dataclass
-class Carried:
+class Guess:
     range: Range
     kind: Kind
     widenings: int = 0
@@ -44,16 +44,16 @@ def drift(value: Expr, register: Net, inner: Drifts) -> Range | None:
     return steps[value]
 
 
-def widen(carried: Carried, needed: Range, is_sum: bool) -> bool:
+def widen(guess: Guess, needed: Range, is_sum: bool) -> bool:
     """False if no width is enough."""
-    carried.widenings += 1
-    span = carried.range | needed
-    if carried.widenings <= (6 if is_sum else 2):
-        carried.range = span
+    guess.widenings += 1
+    span = guess.range | needed
+    if guess.widenings <= (6 if is_sum else 2):
+        guess.range = span
         return True
     bits = next((bits for bits in LADDER if bits > span.bits), None)
     if bits is not None:
         wide = Range.of_bits(bits, span.signed)
-        grows_down, grows_up = needed.lo < carried.range.lo, needed.hi > carried.range.hi
-        carried.range = Range(wide.lo if grows_down else span.lo, wide.hi if grows_up else span.hi)
+        grows_down, grows_up = needed.lo < guess.range.lo, needed.hi > guess.range.hi
+        guess.range = Range(wide.lo if grows_down else span.lo, wide.hi if grows_up else span.hi)
     return bits is not None

@@ -1,61 +1,61 @@
-"""Which loops of a kernel are unrolled, and which stay rolled."""
+"""Which loops of a kernel stay in its program, and which are elaborated as it is read."""
 
 import ast
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from hls.compiler.frontend.kernels.loop_ranges import Carried
-from hls.compiler.frontend.kernels.rolled_loops import Loop, RolledLoopReader
+from hls.compiler.frontend.kernels.loop_builder import Cursor, LoopBuilder, LoopForm, NotKept
+from hls.compiler.frontend.kernels.loop_ranges import Drifts
+from hls.compiler.frontend.kernels.memories import one_of, options_of, position_among
+from hls.compiler.frontend.kernels.plan import Keeps, NoBound, Plan, TooLarge
+from hls.compiler.frontend.kernels.predicates import PredicatedReader
+from hls.compiler.frontend.kernels.streams import ENDED
 from hls.compiler.frontend.reading.iterators import Indexed
-from hls.compiler.frontend.reading.kinds import INT
 from hls.compiler.frontend.reading.library import Span
 from hls.compiler.frontend.reading.paths import Path
 from hls.compiler.frontend.reading.statements import MAX_STEPS, Pass, Unending
-from hls.compiler.frontend.reading.values import Num
-from hls.compiler.ir import ops
+from hls.compiler.frontend.reading.values import Num, Symbolic
 from hls.compiler.ir.expr import Expr
-from hls.lang.numbers import Range
-from hls.support.errors import HlsError, Location
+from hls.compiler.ir.program import Load, Receive, Step, Store
+from hls.lang.numbers import Range, UInt
+from hls.support.errors import HlsError
 
-FEWEST_ROLLED_PASSES = 4
-MOST_UNDECIDED_PASSES = 130  # of an unrolled loop whose end depends on the data
-
-
-class ReadAgain(Exception):
-    """The kernel must be read from its start, with what has been learnt."""
-
-
-class TooLarge(HlsError):
-    pass
+FEWEST_KEPT = 4  # iterations, where all loops are kept, or where each beat of a stream waits for the loop
+LARGE_STATE, LONG_LOOP = 256, 16  # words and iterations, from which a loop over a State is kept
+MOST_ELABORATED = 64  # iterations, in a kernel that has loops in its program anyway
+MOST_UNDECIDED = 130  # iterations of an elaborated loop whose end depends on the data
 
 
-class NoBound(HlsError):
-    pass
+@dataclass(frozen=True, eq=False)
+class Unrolled(Symbolic):
+    """What `unroll` gives a `for` statement. With no `factor`, the loop is elaborated."""
+
+    source: Any
+    factor: int | None
 
 
-@dataclass
-class Plan:
-    """How a kernel is to be read. What one reading finds out, the next starts with."""
+class _DependsOnData(Exception):
+    """The end of a while loop that is being elaborated."""
 
-    bounded: bool  # every call must take the same, known number of cycles at most
-    rolls: bool = False  # for loops stay rolled, and typed arrays are RAMs
-    rolled: set[ast.stmt] = field(default_factory=set)  # while loops whose end depends on the data
-    unrolled: set[ast.stmt] = field(default_factory=set)  # for loops that cannot stay rolled
-    stopping: set[Location | None] = field(default_factory=set)  # searches that must stop as Python's do
-    states: dict[Any, str] = field(default_factory=dict)
+    def __init__(self, node: ast.While) -> None:
+        self.node = node
 
 
-class LoopReader(RolledLoopReader):
+class LoopReader(PredicatedReader):
     too_large = "Raise ii, so that loops can stay rolled, or do less in one call."
     most_work = 400_000  # a few seconds
 
-    def __init__(self, plan: Plan, location: Location) -> None:
-        super().__init__(location)
-        self.plan, self.stopping = plan, plan.stopping
-        self.loop_depth = 0
-        self._copies = 1  # of the statement being read, by the unrolled loops round it
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self.states: dict[Any, Any] = {}
+        self.declared: dict[Any, Any] = {}  # the types of annotated variables, by key
+        self.drifts: Drifts = {}
+        self.loop_depth = self._streams_around = 0
+        self._copies = 1  # of the statement being read, by the elaborated loops around it
+        self._elaborated: set[tuple[ast.AST, Any]] = set()  # loops that were found to be better so, by call
+        self._endless: set[ast.While] = set()
 
     def count_step(self) -> None:
         try:
@@ -73,128 +73,197 @@ class LoopReader(RolledLoopReader):
         finally:
             self.loop_depth -= is_loop
 
-    def read_again(self) -> None:
-        raise ReadAgain
+    def end_stream(self) -> None:
+        self.path.store[ENDED] = True
 
-    def effects(self) -> tuple[Any, ...]:
-        return len(self.faults), len(self.regions), len(self.path.region.accesses)
+    def _merge(self, key: Any, values: list[Any], ends: list[Path], merged: dict[Any, Any]) -> Any:
+        """A variable may be one RAM or another."""
+        each = [options_of(value)[0] for value in values]
+        options = tuple(dict.fromkeys(option for own in each for option in own))
+        if not all(each) or len({option.shape for option in options}) > 1 or len(set(map(id, values))) == 1:
+            return super()._merge(key, values, ends, merged)
+        positions = [position_among(options, value) for value in values]
+        return one_of(options, self._merge_numbers("which", positions, ends).expr)
 
-    def read_For(self, node: ast.For) -> None:
-        source = self.visit(node.iter)
-        elements = self._by_position(source)
-        count = elements.count if elements else 1
-        if isinstance(source, Span) and not self.plan.bounded and not self.plan.rolls:
-            self.plan.rolls = True
-            raise ReadAgain
-        worth_rolling = isinstance(source, Span) or count >= FEWEST_ROLLED_PASSES
-        if elements and self.plan.rolls and worth_rolling and node not in self.plan.unrolled:
+    def _kept(self, site: ast.AST, form: LoopForm, elaborate: Callable[[], None], must: bool = False) -> None:
+        """Keeps the loop if that is possible and worth it. If neither form works, the first refusal stands."""
+        key, undo, refusal = (site, self.scope), self.checkpoint(), None
+        if key not in self._elaborated or must:
             try:
-                return self._roll_for(node, source, elements)
+                return LoopBuilder(self, form).build()
             except (TooLarge, NoBound, Unending):
                 raise
-            except HlsError:
-                if count > MOST_UNDECIDED_PASSES and isinstance(source, Span):
-                    raise
-                self.plan.unrolled.add(node)
-                raise ReadAgain from None
-        copies, self._copies = self._copies, self._copies * max(1, count)
-        if self._copies > MAX_STEPS or (isinstance(source, Span) and count > 8 * MOST_UNDECIDED_PASSES):
-            raise TooLarge(f"this unrolls into {self._copies:,} copies of its body", hint=self.too_large)
+            except (NotKept, HlsError) as error:
+                refusal = error if must and isinstance(error, HlsError) else None
+                self._elaborated.add(key)
+                undo()
         try:
+            elaborate()
+        except (HlsError, NotKept):
+            if refusal:
+                raise refusal from None
+            raise
+
+    def _needs_a_loop(self, trips: int | None, body: list[Step]) -> bool:
+        arrays = [step.array for step in body if isinstance(step, (Load, Store))]
+        if self.findings.is_streaming:
+            if len(arrays) < len(body) or (trips or 0) > MOST_ELABORATED:
+                return True
+            if any(array.must_be_ram for array in arrays):
+                return not self._streams_around or trips is None or trips >= FEWEST_KEPT
+        return (trips or 0) >= LONG_LOOP and any(array.length >= LARGE_STATE for array in arrays)
+
+    # for
+
+    def by_position(self, source: Any) -> Indexed | None:
+        if isinstance(source, range):
+            return Indexed(
+                len(source),
+                lambda n: self.binary(ast.Add, source.start, self.binary(ast.Mult, n, source.step)),
+            )
+        if self.is_iterator(source):
+            return source.indexed(self)
+        if isinstance(source, Symbolic) and (own := source.by_position(self)):
+            return own
+        length = None if self.runs_own_code(source) else self.table_length(source)
+        return None if length is None else Indexed(length, partial(self.get_item, source))
+
+    def read_For(self, node: ast.For) -> None:
+        self.loop_over(node, self.visit(node.iter))
+
+    def loop_over(self, node: ast.For, source: Any, only_if_needed: bool = False) -> None:
+        """With `only_if_needed`, it raises NotKept in place of elaborating."""
+        source, factor = (source.source, source.factor) if isinstance(source, Unrolled) else (source, 1)
+        elements = self.by_position(source)
+
+        def elaborate() -> None:
+            if only_if_needed:
+                raise NotKept
+            self._elaborate_for(node, source, (elements and elements.count) or 1)
+
+        if not elements or not factor:
+            return elaborate()
+        keeps, count, streaming = self.plan.keeps, elements.count, self.findings.is_streaming
+        varies = bool(elements.more) and (streaming or not self.plan.bounded or keeps is Keeps.ALL)
+        certain = (
+            varies
+            or factor > 1
+            or (keeps is Keeps.ALL and not only_if_needed and (count or 0) >= FEWEST_KEPT)
+        )
+        if not certain and (keeps is Keeps.NONE or (count or 0) < (2 if streaming else LONG_LOOP)):
+            return elaborate()
+        form = self._for_form(node, source, elements)
+        form.unroll, form.is_worth_keeping = factor, lambda body: certain or self._needs_a_loop(count, body)
+        self._kept(
+            node, form, elaborate, must=varies or factor > 1 or (streaming and (count or 0) > MOST_UNDECIDED)
+        )
+
+    def _for_form(self, node: ast.For, source: Any, elements: Indexed) -> LoopForm:
+        name = node.target.id if isinstance(node.target, ast.Name) else "index"
+        cursor, item = (
+            Cursor(name, Range.below(elements.count or UInt[64].size), elements.more),
+            elements.item,
+        )
+        if isinstance(source, Span):
+            cursor, item = (
+                Cursor(name, source.values, source.includes, source.start, source.step),
+                lambda value: value,
+            )
+
+        def body(index: Expr, finished: list[Path]) -> None:
+            if self.is_iterator(source):
+                source.give_up(self)
+            self.iterating.append(source)
+            self._streams_around += elements.count is None
+            try:
+                self.assign(node.target, item(self.result(index)))
+                self.execute(node.body)
+            finally:
+                self._streams_around -= elements.count is None
+                self.iterating.pop()
+
+        otherwise = partial(self.execute, node.orelse) if node.orelse else None
+        return LoopForm("loop", body, elements.count, cursor, otherwise)
+
+    def _elaborate_for(self, node: ast.For, source: Any, count: int) -> None:
+        copies, self._copies = self._copies, self._copies * count
+        try:
+            if self._copies > MAX_STEPS or (isinstance(source, Span) and count > 8 * MOST_UNDECIDED):
+                raise TooLarge(f"this unrolls into {self._copies:,} copies of its body", hint=self.too_large)
             self.unroll_for(node, source)
         finally:
             self._copies = copies
 
-    def _by_position(self, source: Any) -> Indexed | None:
-        if isinstance(source, (range, Span)):
-            start, count = (
-                (Num(source.start), source.longest)
-                if isinstance(source, Span)
-                else (source.start, len(source))
-            )
-            return Indexed(
-                count, lambda n: self.binary(ast.Add, start, self.binary(ast.Mult, n, source.step))
-            )
-        if self.is_iterator(source):
-            return source.indexed(self)
-        length = None if self.runs_own_code(source) else self.table_length(source)
-        return None if length is None else Indexed(length, partial(self.get_item, source))
+    def keep_loop(self, what: str, node: ast.For, source: Any) -> None:
+        elements = self.by_position(source)
+        assert elements
+        LoopBuilder(self, replace(self._for_form(node, source, elements), what=what)).build()
 
-    def _roll_for(self, node: ast.For, source: Any, elements: Indexed) -> None:
-        def body(index: Num) -> None:
-            self.assign(node.target, elements.item(index))
-            self.execute(node.body)
+    def repeat(self, what: str, count: int, body: Callable[[Any], None]) -> None:
+        """A loop of the compiler's own."""
+        if count < 2:
+            return body(0) if count else None
+        form = LoopForm(what, lambda index, _: body(Num(index)), count, Cursor("index", Range.below(count)))
+        LoopBuilder(self, form).build()
 
-        def going_on(index: Num) -> Expr:
-            return source.includes(self.number(elements.item(index)).expr)
-
-        if self.is_iterator(source):
-            source.give_up(self)
-        otherwise = partial(self.execute, node.orelse) if node.orelse else None
-        self.iterating.append(source)
-        try:
-            self.repeat(elements.count, body, going_on if isinstance(source, Span) else None, otherwise)
-        finally:
-            self.iterating.pop()
-
-    def repeat(
-        self,
-        count: int,
-        body: Callable[[Num], None],
-        going_on: Callable[[Num], Expr] | None = None,
-        otherwise: Callable[[], None] | None = None,
-    ) -> None:
-        """A rolled loop of at most `count` passes."""
-        key = (object(), "count")
-
-        def step(finished: list[Path]) -> None:
-            index = self.number(self.path.store[key])
-            test = going_on(index) if going_on else ops.ne(index.expr, ops.const(count))
-            self.branch(test, lambda: None, lambda: self.jump(finished))
-            index = Num(ops.assume(self.number(index).expr, Range.below(max(1, count))))
-            self.path.store[key] = Num(ops.add(index.expr, ops.ONE))
-            body(index)
-
-        self.path.store[key] = 0
-        self.roll(
-            Loop(step, self.location, count, {(key,): Carried(Range(0, count), INT, is_fixed=True)}),
-            otherwise,
-        )
-        self.path.store.pop(key, None)
+    # while
 
     def read_While(self, node: ast.While) -> None:
-        if node not in self.plan.rolled:
-            return self.unroll(node, self._while_passes(node))
-
-        def step(finished: list[Path]) -> None:
+        def body(index: Expr, finished: list[Path]) -> None:
             self.location = self.location_of(node.test)
             self.branch(self.decision(node.test), lambda: None, lambda: self.jump(finished))
             self.execute(node.body)
 
-        self.roll(Loop(step, self.location), partial(self.execute, node.orelse) if node.orelse else None)
+        form = LoopForm("loop", body, otherwise=partial(self.execute, node.orelse) if node.orelse else None)
+        if self.findings.is_streaming:
+            form.is_worth_keeping = lambda steps: (
+                self._needs_a_loop(None, steps) and (not self.plan.bounded or self._has_stream(steps))
+            )
+            return self._kept(node, form, lambda: self._elaborate_while(node, form))
+        self._elaborate_while(node, form)
 
-    def _while_passes(self, node: ast.While) -> Iterable[Pass]:
-        """Unrolls for as long as the ranges promise an end."""
-        undecided = 0
+    @staticmethod
+    def _has_stream(steps: list[Step]) -> bool:
+        return any(isinstance(step, Receive) for step in steps)
 
-        def going_on() -> Expr:
-            test = self.decision(node.test)
-            if not test.is_const and not self.plan.bounded:
-                self._must_roll(node)
-            return test
-
-        while undecided <= MOST_UNDECIDED_PASSES:
-            jumped = self.waiting - len(self.faulted)
-            yield going_on, None
-            undecided += self.waiting - len(self.faulted) > jumped
-        self._must_roll(node)
-
-    def _must_roll(self, node: ast.While) -> None:
-        if self.plan.bounded:
+    def _elaborate_while(self, node: ast.While, form: LoopForm) -> None:
+        """For as long as its test is constant. Where the interval is bounded, as long as the ranges promise an end."""
+        undo, bounded = self.checkpoint(), self.plan.bounded
+        try:
+            if bounded or node not in self._endless:
+                return self.unroll(node, self._iterations(node, patient=bounded))
+        except _DependsOnData as reason:
+            if reason.node is not node:
+                raise
+        if bounded:
             raise NoBound(
                 "the length of this loop depends on the data, so no fixed interval can be promised",
                 hint="Leave out ii to get a state machine, or write `for i in range(limit)` with a break.",
             )
-        self.plan.rolled.add(node)
-        self.plan.rolls = True
-        raise ReadAgain
+        undo()
+        self._endless.add(node)
+        form.is_worth_keeping = lambda body: True
+        # One that cannot be kept, as for a sum with no type, may still unroll to an end.
+        self._kept(node, form, lambda: self._elaborate_patiently(node), must=True)
+
+    def _elaborate_patiently(self, node: ast.While) -> None:
+        try:
+            self.unroll(node, self._iterations(node, patient=True))
+        except _DependsOnData as reason:
+            if reason.node is not node:
+                raise
+            raise NotKept from None
+
+    def _iterations(self, node: ast.While, patient: bool) -> Iterable[Pass]:
+        def going_on() -> Expr:
+            test = self.decision(node.test)
+            if not (test.is_const or patient):
+                raise _DependsOnData(node)
+            return test
+
+        undecided = 0
+        while undecided <= MOST_UNDECIDED:
+            jumped = self.waiting - len(self.raised)
+            yield going_on, None
+            undecided += self.waiting - len(self.raised) > jumped
+        raise _DependsOnData(node)

@@ -1,50 +1,61 @@
 """A kernel has no branches: both sides are computed, and the conditions of each path choose."""
 
+import dataclasses
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
 
-from hls.compiler.frontend.kernels.graph import Exit, Origins, Region
+from hls.compiler.frontend.kernels.plan import Findings, Plan
+from hls.compiler.frontend.reading.kinds import FLAG
 from hls.compiler.frontend.reading.library import balanced
 from hls.compiler.frontend.reading.paths import RESULT, Path, PathEnded
 from hls.compiler.frontend.reading.statements import StatementReader
 from hls.compiler.frontend.reading.values import Num
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
-from hls.compiler.ir.netlist import Net, Shape
+from hls.compiler.ir.program import Array, Load, Origins, Step
 from hls.lang.numbers import Range
-from hls.support.errors import Location
+
+FAULTED = (None, "faulted")  # the key of the store that says whether Python would have raised by now
 
 
 @dataclass(eq=False, kw_only=True)
 class Route(Path):
-    region: Region
-    conditions: tuple[Expr, ...] = ()  # all hold, counted from the start of the region
+    conditions: tuple[Expr, ...] = ()  # all hold, counted from the start of the call
+    known: dict[tuple[Array, object], tuple[Expr, Num]] = field(
+        default_factory=dict
+    )  # words of RAMs, by index
 
-    @property
-    def predicate(self) -> Expr:
-        return balanced(ops.and_, [ops.ONE, *self.conditions])
-
-    def leave(self, target: Region | None, moves: dict[Net, Expr]) -> None:
-        self.region.exits.append(Exit(self.predicate, target, moves, len(self.region.accesses)))
+    def forked(self, **changes: Any) -> "Route":
+        return dataclasses.replace(self, **{"store": dict(self.store), "known": dict(self.known), **changes})
 
 
-def register(name: str, values: Range, init: int = 0) -> Net:
-    return Net(name, values, Shape.of(values | Range(init, init)), init)
+class _MustStop(Exception):
+    """A search has turned out to have effects."""
 
 
 class PredicatedReader(StatementReader):
     path: Route
 
-    def __init__(self, location: Location) -> None:
+    def __init__(self, plan: Plan) -> None:
         super().__init__()
-        self.regions = [Region(location)]
-        self.path = Route(region=self.regions[0])
-        self.origins = Origins()
-        self.faulted: list[Path] = []
-        self.faults: list[tuple[Location | None, str]] = []
-        self._moves: dict[Path, dict[Net, Expr]] | None = None  # while paths of several regions are joined
+        self.plan, self.findings, self.origins = plan, Findings(), Origins()
+        self.path, self.stopping = Route(store={FAULTED: Num(ops.ZERO, FLAG)}), set()
+        self.body: list[Step] = []  # of the loop that is being read
+        self.top = self.body  # of the call
+        self.depth = 0  # how many of a path's conditions hold all through that loop
+        self.raised: list[Path] = []
+        self._jumps: list[tuple[list[Path], Path]] = []
+
+    @property
+    def predicate(self) -> Expr:
+        return balanced(ops.and_, [ops.ONE, *self.path.conditions[self.depth :]])
+
+    def emit(self, step: Step) -> None:
+        for operand in (*step.operands, *map(ops.read, step.defines)):
+            self.origins.note(operand, self.location)
+        self.body.append(step)
 
     def hold(self, name: str, value: Any) -> Any:
         if isinstance(value, Num):
@@ -52,7 +63,38 @@ class PredicatedReader(StatementReader):
         return value
 
     def resume_by_flag(self, ends: list[Path], base: Any) -> None:
-        """Nothing nests in a graph."""
+        """Nothing nests in a program without branches."""
+
+    def jump(self, target: list[Path]) -> None:
+        self._jumps.append((target, self.path))
+        super().jump(target)
+
+    def checkpoint(self) -> Callable[[], None]:
+        """A function that takes back all that is read from now on."""
+        path, waiting, steps, location = self.path.forked(), self.waiting, self.steps, self.location
+        body, lengths = self.body, (len(self.body), len(self.findings.faults), len(self._jumps))
+
+        def undo() -> None:
+            self.path, self.waiting, self.steps, self.location = path.forked(), waiting, steps, location
+            for target, jumped in self._jumps[lengths[2] :]:
+                target[:] = [each for each in target if each is not jumped]
+            del body[lengths[0] :], self.findings.faults[lengths[1] :], self._jumps[lengths[2] :]
+
+        return undo
+
+    def effects(self) -> tuple[Any, ...]:
+        return len(self.findings.faults), sum(not isinstance(step, Load) for step in self.body)
+
+    def read_again(self) -> None:
+        raise _MustStop
+
+    def search(self, values: Any, test: Callable[[Any], Expr]) -> Expr:
+        undo = self.checkpoint()
+        try:
+            return super().search(values, test)
+        except _MustStop:
+            undo()
+            return super().search(values, test)
 
     def branch(self, condition: Expr, then: Callable[[], Any], otherwise: Callable[[], Any]) -> Any:
         if condition.is_const:
@@ -65,10 +107,7 @@ class PredicatedReader(StatementReader):
         self.origins.note(condition, location)
         ends: list[Path] = []
         for literal, known, read in ((condition, facts[0], then), (ops.not_(condition), facts[1], otherwise)):
-            conditions = (*start.conditions, literal)
-            self.path = Route(
-                store=dict(start.store), facts=known, region=start.region, conditions=conditions
-            )
+            self.path = start.forked(facts=known, conditions=(*start.conditions, literal))
             try:
                 result = read()
             except PathEnded:
@@ -79,14 +118,25 @@ class PredicatedReader(StatementReader):
         self.join(ends, start.block, bypassed=self.waiting > waiting)
         return self.usable(self.path.store.pop(RESULT))
 
+    @property
+    def faulted(self) -> Expr:
+        return self.number(self.path.store[FAULTED]).expr
+
     def fault_if(self, condition: Expr, reason: str) -> None:
-        """Where Python raises, the call ends, and its result says so."""
+        """Where Python raises, a flag is set and the circuit goes on. From then on nothing is kept or sent."""
+        raises, passes = (self.path.facts.given(condition, holds) for holds in (True, False))
+        if raises is None:
+            return
+        self.findings.faults.append((self.location, reason))
+        if passes is None:
+            self.leave_by_fault()
+        else:
+            self.path.store[FAULTED] = self.hold("", Num(ops.or_(self.faulted, condition), FLAG))
+            self.path.facts = passes
 
-        def fault() -> None:
-            self.faults.append((self.location, reason))
-            self.jump(self.faulted)
-
-        self.branch(condition, fault, lambda: None)
+    def leave_by_fault(self) -> None:
+        self.path.store[FAULTED] = Num(ops.ONE, FLAG)
+        self.jump(self.raised)
 
     def join(self, ends: list[Any], base: Any, bypassed: bool) -> None:
         if not ends:
@@ -95,40 +145,23 @@ class PredicatedReader(StatementReader):
             self.path = ends[0]
             return
         facts = reduce(lambda a, b: a.either(b), (end.facts for end in ends))
-        if all(end.region is ends[0].region for end in ends):
-            common = _shared(ends)
-            conditions = ends[0].conditions[:common]
-            if bypassed or ends[0].region.exits:  # then these are not all the paths that there are
-                either = _choose([(end, ops.ONE) for end in ends], common, otherwise=ops.ZERO)
-                conditions += () if either is ops.ONE else (either,)
-            self.path = Route(
-                store=self._merge_stores(ends), facts=facts, region=ends[0].region, conditions=conditions
-            )
-            return
-        self.regions.append(region := Region(self.location))
-        moves: dict[Path, dict[Net, Expr]] = {end: {} for end in ends}
-        self._moves = moves
-        try:
-            store = self._merge_stores(ends)
-        finally:
-            self._moves = None
-        for end in ends:
-            end.leave(region, moves[end])
-        self.path = Route(store=store, facts=facts, region=region)
+        common = _shared(ends)
+        conditions = ends[0].conditions[:common]
+        if bypassed:  # then these are not all the paths that there are
+            either = _choose([(end, ops.ONE) for end in ends], common, otherwise=ops.ZERO)
+            conditions += () if either is ops.ONE else (either,)
+        known = {
+            k: word for k, word in ends[0].known.items() if all(end.known.get(k) is word for end in ends)
+        }
+        self.path = Route(store=self._merge_stores(ends), facts=facts, conditions=conditions, known=known)
 
     def _merge_numbers(self, name: str, values: list[Any], ends: list[Any]) -> Num:
         numbers = self.unify([self._number_on(end, value) for value, end in zip(values, ends, strict=True)])
         exprs = [number.expr for number in numbers]
-        span = reduce(Range.__or__, (expr.range for expr in exprs))
         if all(expr.core is exprs[0].core for expr in exprs):
-            merged = ops.assume(exprs[0].core, span)
-        elif self._moves is None:
-            merged = _choose(list(zip(ends, exprs, strict=True)), _shared(ends))
+            merged = ops.assume(exprs[0].core, reduce(Range.__or__, (expr.range for expr in exprs)))
         else:
-            net = register(name, span)
-            for end, expr in zip(ends, exprs, strict=True):
-                self._moves[end][net] = expr
-            merged = ops.read(net)
+            merged = _choose(list(zip(ends, exprs, strict=True)), _shared(ends))
         self.origins.note(merged, self.location)
         if name != RESULT[1]:
             self.origins.names.setdefault(merged.core, name)

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from hls.compiler.frontend.kernels import fixed_point
-from hls.compiler.frontend.kernels.arrays import FEWEST_RAM_WORDS, RamArray, RegisterArray
+from hls.compiler.frontend.kernels import fixed_point, storage
 from hls.compiler.frontend.kernels.fixed_point import Scaled, any_scaled, fraction_of, kind_of
-from hls.compiler.frontend.kernels.loops import Plan, ReadAgain
+from hls.compiler.frontend.kernels.memories import RamArray, elements_of
+from hls.compiler.frontend.kernels.plan import Plan
 from hls.compiler.frontend.kernels.standard_library import LibraryReader
 from hls.compiler.frontend.reading import kinds
 from hls.compiler.frontend.reading.lists import Choice
@@ -20,11 +20,10 @@ from hls.compiler.frontend.reading.source import Definition, Scope
 from hls.compiler.frontend.reading.values import Intrinsic, Mutable, Num, Row, Symbolic, Unusable
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
-from hls.compiler.ir.netlist import Memory, Shape
 from hls.lang import values
 from hls.lang.fixed import FixedType, FixedValue
 from hls.lang.kernel import Kernel
-from hls.lang.numbers import ArrayType, Range
+from hls.lang.numbers import ArrayType, MemoryType, Range, StreamType, shape_of
 from hls.lang.values import State, is_type, raw_range
 from hls.support.errors import HlsError, Location
 
@@ -32,11 +31,8 @@ TABLED_EXPONENTS = Range(0, 64)
 
 
 class KernelReader(LibraryReader):
-    def __init__(self, plan: Plan, location: Location) -> None:
-        super().__init__(plan, location)
-        self.states: dict[State, Any] = {}
-        self.decisions: set[Location] = set()
-        self.notes: dict[Location | None, str] = {}
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
         self._reading = "state"  # the name that is being looked up
         self.functions[values.wrap] = partial(_narrow, "wrap")
         self.functions[values.saturate] = partial(_narrow, "saturate")
@@ -46,8 +42,7 @@ class KernelReader(LibraryReader):
             return Num(ops.const(value.raw), Scaled(fraction=value.fraction))
         if isinstance(value, State):
             if value not in self.states:
-                self.plan.states[value] = self._reading
-                raise ReadAgain
+                self.states[value] = storage.held_state(self, value, self._reading)
             return self.states[value]
         return super().lift(value)
 
@@ -57,12 +52,14 @@ class KernelReader(LibraryReader):
     def decision(self, node: ast.expr) -> Expr:
         condition = super().decision(node)
         if not (condition.is_const or self._in_library or self.in_own_method):
-            self.decisions.add(Location(self.scope.file, node.lineno))
+            self.findings.decisions.add(Location(self.scope.file, node.lineno))
         return condition
 
     def note(self, difference: str) -> None:
         """The undecorated function may give another result at this line."""
-        self.notes.setdefault(self.location and Location(self.location.file, self.location.line), difference)
+        self.findings.notes.setdefault(
+            self.location and Location(self.location.file, self.location.line), difference
+        )
 
     def note_widening(self, dtype: str) -> None:
         self.note(f"NumPy's {dtype} may overflow in the undecorated function; the kernel widens it")
@@ -124,17 +121,20 @@ class KernelReader(LibraryReader):
 
     def _given(self, value: Any, declared: Any, name: str) -> Any:
         """An argument of another kernel, which converts and copies it as it does when Python calls it."""
+        if isinstance(declared, StreamType):
+            raise HlsError(
+                "a kernel that takes a stream cannot be called from another",
+                hint="Take its @kernel off, or make it a stage of its own.",
+            )
+        if isinstance(declared, MemoryType):
+            return storage.typed_array(self, name, declared, value)
         if isinstance(declared, ArrayType):
             if self.length(value) != declared.length:
                 raise HlsError(f"'{name}' takes {declared.length} elements, and not {self.length(value)}")
             return self.new_list([self._given(each, declared.element, name) for each in self.iterate(value)])
         if isinstance(value, (float, np.floating)) and isinstance(declared, FixedType):
             return self.native(values.given, value, declared, name)
-        self.loop_depth += 1  # what may not fit is a fault, as in a loop
-        try:
-            number = self.conform(value, declared, name)
-        finally:
-            self.loop_depth -= 1
+        number = self.conform(value, declared, name, anywhere=True)
         return self.result(number.expr, number.kind)
 
     # Fixed point
@@ -244,7 +244,12 @@ class KernelReader(LibraryReader):
 
     def _always_raises(self, reason: str) -> None:
         """On a path that the data may avoid, that is a fault. Otherwise the caller refuses it."""
-        if self.path.conditions or len(self.regions) > 1:
+        if (
+            self.path.conditions
+            or self.findings.faults
+            or self.findings.is_streaming
+            or self.body is not self.top
+        ):
             self.fault_if(ops.ONE, reason)
 
     def position(self, key: Any, length: int) -> Expr:
@@ -275,8 +280,10 @@ class KernelReader(LibraryReader):
 
     # Declared types
 
-    def conform(self, value: Any, declared: Any, name: str, may_fault: bool = True) -> Num:
-        """The value as one of this type. In a loop, what the ranges cannot show is checked as it runs."""
+    def conform(
+        self, value: Any, declared: Any, name: str, may_fault: bool = True, anywhere: bool = False
+    ) -> Num:
+        """The value as one of this type. In a loop, or `anywhere`, what the ranges cannot show is checked as it runs."""
         number, limits = self.number(value), raw_range(declared)
         shown = "a bool" if declared is bool else declared
         shift = getattr(declared, "fraction", 0) - fraction_of(number)
@@ -287,7 +294,7 @@ class KernelReader(LibraryReader):
             )
         expr = ops.shl(number.expr, ops.const(shift))
         if expr.range not in limits:
-            if not (may_fault and self.loop_depth and expr.range.overlap(limits)):
+            if not (may_fault and (anywhere or self.loop_depth) and expr.range.overlap(limits)):
                 raise HlsError(
                     f"this can be {expr.range}{' in raw units' if isinstance(declared, FixedType) else ''}, "
                     f"which does not fit '{name}', which is {shown}",
@@ -300,7 +307,34 @@ class KernelReader(LibraryReader):
         if isinstance(node.target, ast.Name) and is_type(declared := self.visit(node.annotation)):
             self.declared[self.scope, node.target.id] = declared
             self.path.store[_type_of(self.scope, node.target.id)] = declared
+            if (
+                node.value
+                and storage.takes_elements(self, declared)
+                and (elements := elements_of(self, node.value))
+            ):
+                return self.bind(node.target.id, elements)
         super().read_AnnAssign(node)
+
+    def read_Assign(self, node: ast.Assign) -> None:
+        target = node.targets[0]
+        if node.targets[1:] or not isinstance(target, ast.Name):
+            return super().read_Assign(node)
+        declared = self.path.store.get(_type_of(self.scope.owner(target.id), target.id))
+        if storage.takes_elements(self, declared):
+            value: Any = elements_of(self, node.value)
+        else:
+            value = None if declared else storage.long_list(self, target.id, node.value)
+        self.bind(target.id, value or self.visit(node.value))
+
+    def as_memory(self, name: str, declared: MemoryType, value: Any) -> Any:
+        """The value itself if it is such a RAM, and else a copy."""
+        scalar, shape = shape_of(declared)
+        is_alike = isinstance(value, RamArray) and (list(value.shape), value.words.element) == (shape, scalar)
+        return (
+            value
+            if is_alike and value.words.array.must_be_ram
+            else storage.typed_array(self, name, declared, value)
+        )
 
     def bind(self, name: str, value: Any) -> None:
         declared = self.path.store.get(_type_of(self.scope.owner(name), name))
@@ -309,7 +343,7 @@ class KernelReader(LibraryReader):
         elif isinstance(declared, ArrayType):
             if isinstance(value, (Choice, RamArray)) or (isinstance(value, Mutable) and value.holders):
                 self.note(f"'{name}' is a copy; in the undecorated function it is the same list")
-            value = self.new_array(name, declared, self.iterate(value), is_state=False)
+            value = storage.typed_array(self, name, declared, value)
         elif declared:
             value = self._converted(value, declared, name)
         if isinstance(value, Num):
@@ -333,27 +367,6 @@ class KernelReader(LibraryReader):
         super().forget(scope)
         for name in scope.local_names:
             self.path.store.pop(_type_of(scope, name), None)
-
-    def new_array(self, name: str, declared: ArrayType, elements: list[Any], is_state: bool) -> Any:
-        if len(elements) != declared.length:
-            raise HlsError(f"'{name}' takes {declared.length} elements, and not {len(elements)}")
-        kind: Any = declared.element
-        if isinstance(kind, ArrayType):
-            raise HlsError(
-                f"'{name}' has a type with two dimensions", hint="Use one, or a list with no type."
-            )
-        numbers = [self.conform(element, kind, name) for element in elements]
-        if not (self.plan.rolls and declared.length >= FEWEST_RAM_WORDS):
-            array = RegisterArray(name, declared, is_state)
-            self.path.store[array] = Row(tuple(numbers))
-            return array
-        # A word for every value of the address, as one may be read before its guard is known.
-        memory = Memory(
-            name, raw_range(kind), Shape.of(raw_range(kind)), 1 << Range.below(declared.length).bits
-        )
-        ram = RamArray(name, declared, is_state, memory)
-        self.repeat(declared.length, lambda index: ram.set_item(self, index, self.pick(numbers, index)))
-        return ram
 
 
 def _type_of(scope: Scope | None, name: str) -> tuple[Scope | None, str]:

@@ -1,7 +1,9 @@
 """The parts of Python's library that a kernel may call on its data, beyond those that a process may."""
 
 import ast
+import collections
 import functools
+import inspect
 import itertools
 import math
 from collections.abc import Callable
@@ -9,16 +11,22 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from hls.compiler.frontend.kernels import fixed_point, intrinsics
-from hls.compiler.frontend.kernels.arrays import RamArray
-from hls.compiler.frontend.kernels.loops import LoopReader, Plan
+from hls.compiler.frontend.kernels import fixed_point, intrinsics, reductions
+from hls.compiler.frontend.kernels.deques import make_deque
+from hls.compiler.frontend.kernels.generators import GeneratorCall
+from hls.compiler.frontend.kernels.loop_builder import NotKept
+from hls.compiler.frontend.kernels.loops import LoopReader, Unrolled
+from hls.compiler.frontend.kernels.memories import RamArray, elements_of, options_of
+from hls.compiler.frontend.kernels.plan import Keeps, Plan
 from hls.compiler.frontend.reading import kinds, library
 from hls.compiler.frontend.reading.folding import MAX_ELEMENTS
 from hls.compiler.frontend.reading.iterators import Accumulate, Chain, Pairwise, SequenceIterator
 from hls.compiler.frontend.reading.lists import ListObject
 from hls.compiler.frontend.reading.operations import BINARY, COMPARISONS, UNARY
 from hls.compiler.frontend.reading.pure_calls import is_hashable
+from hls.compiler.frontend.reading.source import Definition, Scope, is_generator
 from hls.compiler.frontend.reading.values import Intrinsic, Num, Row, SetDisplay, Symbolic
+from hls.lang.values import unroll
 from hls.support.errors import HlsError, Location
 
 INTRINSICS: dict[Any, Callable[..., Any]] = {
@@ -35,6 +43,19 @@ METHODS: dict[str, Callable[..., Any]] = {
     "index": intrinsics.index,
     "count": intrinsics.count,
 }
+REDUCTIONS: dict[Any, Any] = {
+    sum: reductions.sum_,
+    any: reductions.any_,
+    all: reductions.all_,
+    min: None,
+    max: None,
+}
+REDUCTIONS |= {
+    intrinsics.index: reductions.index,
+    intrinsics.count: reductions.count,
+    "in": reductions.contains,
+}
+NOT_A_LOOP = object()
 ROUNDINGS = {round: "even", math.floor: "floor", math.ceil: "ceiling", math.trunc: "zero"}
 # These take all the elements at once and only move them about, so Python itself can do it.
 REARRANGING: dict[Any, int | None] = {itertools.product: None, itertools.combinations: 1}  # so many sequences
@@ -57,12 +78,16 @@ class BinaryDigits(Symbolic):
 
 
 class LibraryReader(LoopReader):
-    def __init__(self, plan: Plan, location: Location) -> None:
-        super().__init__(plan, location)
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self.consumer: Callable[[Any], None]  # takes what the function that is being read yields
         self.functions |= {
             min: partial(_extreme, min),
             max: partial(_extreme, max),
             pow: _pow,
+            list: _list,
+            unroll: _unroll,
+            collections.deque: make_deque,
             itertools.accumulate: Accumulate,
             itertools.chain: Chain,
             itertools.pairwise: Pairwise,
@@ -76,7 +101,7 @@ class LibraryReader(LoopReader):
 
     @property
     def _in_library(self) -> bool:
-        return self.scope.file == intrinsics.__file__
+        return self.scope.file in (intrinsics.__file__, reductions.__file__)
 
     def execute(self, body: list[ast.stmt]) -> None:
         """What is written out counts as the user's line that called it."""
@@ -86,15 +111,95 @@ class LibraryReader(LoopReader):
             self.visit(statement)
 
     def read_For(self, node: ast.For) -> None:
-        if not self._in_library:
-            return super().read_For(node)
-        self.unroll_for(node, self.visit(node.iter))
+        if self.scope.file == intrinsics.__file__:
+            return self.unroll_for(node, self.visit(node.iter))
+        if (
+            not isinstance(node.iter, ast.Call)
+            or _calls(node.iter.func)
+            or self.visit(node.iter.func) is not unroll
+        ):
+            return self.loop_over(node, self.visit(node.iter), only_if_needed=self._in_library)
+        arguments, keywords = (
+            self.elements(node.iter.args),
+            {str(k.arg): self.visit(k.value) for k in node.iter.keywords},
+        )
+        given = self.bound(inspect.signature(unroll), arguments, keywords)
+        self.loop_over(node, Unrolled(given["iterable"], _factor(self, given["n"])))
+
+    def loop_over(self, node: ast.For, source: Any, only_if_needed: bool = False) -> None:
+        if not isinstance(source, GeneratorCall):
+            return super().loop_over(node, source, only_if_needed)
+
+        def body(value: Any) -> None:
+            self.assign(node.target, value)
+            self.execute(node.body)
+
+        source.run(self, body, lambda: self.execute(node.orelse))
+
+    def inline(self, node: Definition, scope: Scope, arguments: dict[str, Any]) -> Any:
+        return (
+            GeneratorCall(self, node, scope, arguments)
+            if is_generator(node)
+            else super().inline(node, scope, arguments)
+        )
+
+    def read_Call(self, node: ast.Call) -> Any:
+        """A long deque is filled, and a comprehension over a Memory is summed, with no list in between."""
+        source = node.args[0] if node.args else None
+        if not isinstance(source, (ast.BinOp, ast.ListComp, ast.GeneratorExp)) or _calls(node.func):
+            return super().read_Call(node)
+        function = self.visit(node.func)
+        if function is collections.deque and (elements := elements_of(self, source)):
+            others = {str(keyword.arg): self.visit(keyword.value) for keyword in node.keywords}
+            return self.call(function, [elements, *self.elements(node.args[1:])], others)
+        is_whole = function is sum or (
+            isinstance(source, ast.GeneratorExp) and (function is any or function is all)
+        )
+        if is_whole and not isinstance(source, ast.BinOp) and len(node.args) == 1 and not node.keywords:
+            nested = _nested(function, source)
+            if (found := self._reduced(function, lambda: [self.visit(nested)], {})) is not NOT_A_LOOP:
+                return found
+        return super().read_Call(node)
+
+    def _reduced(self, function: Any, arguments: Callable[[], list[Any]], keywords: dict[str, Any]) -> Any:
+        """What the function gives as a loop, if it needs to be one."""
+        undo = self.checkpoint()
+        if self.plan.keeps is Keeps.NONE or self._in_library or self._unused:
+            return NOT_A_LOOP
+        try:
+            given = arguments()
+            if len(given) == 1 and function in (min, max):
+                return super().call(reductions.extreme, [function is max, *given], keywords)
+            if function not in (min, max):
+                return super().call(REDUCTIONS[function], given, keywords)
+        except NotKept:
+            pass
+        undo()
+        return NOT_A_LOOP
+
+    def _may_need_a_loop(self, values: Any) -> bool:
+        if hasattr(values, "summarised") and not self.is_iterator(values):
+            return False
+        return isinstance(values, Symbolic) and (
+            self.is_iterator(values) or values.is_live and not isinstance(values, ListObject)
+        )
+
+    def _contains(self, container: Any, value: Any) -> Any:
+        if (
+            self._may_need_a_loop(container)
+            and (found := self._reduced("in", lambda: [container, value], {})) is not NOT_A_LOOP
+        ):
+            return self.truth(found)
+        return super()._contains(container, value)
 
     def location_of(self, node: ast.AST) -> Location | None:
         return self.location if self._in_library else super().location_of(node)
 
     def call(self, function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
         if is_hashable(function):
+            if function in REDUCTIONS and arguments and self._may_need_a_loop(arguments[0]):
+                if (found := self._reduced(function, lambda: arguments, keywords)) is not NOT_A_LOOP:
+                    return found
             on_data = any(isinstance(argument, Symbolic) for argument in arguments)
             if (
                 on_data
@@ -126,6 +231,48 @@ class LibraryReader(LoopReader):
         if name in METHODS and has_it:
             return Intrinsic(lambda *given, **named: self.call(METHODS[name], [owner, *given], named), owner)
         return super().get_attribute(owner, name)
+
+
+def _calls(node: ast.expr) -> bool:
+    """Whether reading it twice could show."""
+    return not isinstance(node, ast.Name) and not (
+        isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name)
+    )
+
+
+def _factor(reader: LibraryReader, n: Any) -> int | None:
+    if n is not None and reader.constant(n, "the factor of unroll") < 1:
+        raise HlsError("unroll takes a factor of 1 or more", hint="Leave it out to unroll the loop fully.")
+    return n and reader.constant(n, "the factor of unroll")
+
+
+def _unroll(reader: LibraryReader, iterable: Any, n: Any = None) -> Any:
+    """Outside a `for` statement, as in a comprehension. With no factor, its elements are taken side by side."""
+    _factor(reader, n)
+    return (
+        Chain(reader, iterable) if n is None else iterable
+    )  # a chain has no positions, so no loop is made of it
+
+
+def _list(reader: LibraryReader, values: Any = (), /) -> Any:
+    """Of a RAM, a copy in RAM."""
+    return (
+        reader.get_item(values, slice(None))
+        if options_of(values)[0]
+        else library.BUILTINS[list](reader, values)
+    )
+
+
+@functools.lru_cache(maxsize=256)
+def _nested(function: Any, node: ast.ListComp | ast.GeneratorExp) -> ast.expr:
+    """`sum(x for a in p for b in q)` as `sum(sum(x for b in q) for a in p)`, in which each loop is of its own."""
+    element = node.elt
+    for clause in reversed(node.generators[1:]):
+        inner = ast.copy_location(ast.GeneratorExp(element, [clause]), node)
+        element = ast.copy_location(
+            ast.Call(ast.copy_location(ast.Constant(function), node), [inner], []), node
+        )
+    return ast.copy_location(ast.GeneratorExp(element, node.generators[:1]), node)
 
 
 def _extreme(python: Any, reader: LibraryReader, *arguments: Any, key: Any = None) -> Any:

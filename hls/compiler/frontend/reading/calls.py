@@ -108,6 +108,9 @@ class CallReader(ExpressionReader):
                 "a call of a generator function has no circuit",
                 hint="Return a list, or a generator expression.",
             )
+        return self.run_function(node, scope, arguments)
+
+    def run_function(self, node: Definition, scope: Scope, arguments: dict[str, Any]) -> Any:
         self.check_call(node)
         self.count_step()
         outer = self.scope, self.loops, self.returned, self.location

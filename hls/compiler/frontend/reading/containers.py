@@ -62,8 +62,12 @@ class Containers(Operations):
     # Operators
 
     def truth(self, value: Any) -> Expr:
-        if isinstance(value, Symbolic) and self.sequence_type(value) and not isinstance(value, Choice):
-            return ops.const(self.length(value) > 0)
+        if (
+            isinstance(value, Symbolic)
+            and not isinstance(value, Choice)
+            and (value.has_positions or value.is_live)
+        ):
+            return ops.ONE if self.is_iterator(value) else self.truth(value.size(self))
         if isinstance(value, Choice) and not self.is_number(value):
             return self.truth(value.each(self, lambda option: self.result(self.truth(option), kinds.BOOL)))
         return ops.ONE if self.is_iterator(value) else super().truth(value)
@@ -300,7 +304,7 @@ class Containers(Operations):
         if not all(isinstance(element, Num) or is_integer(element) for element in elements):
             return Choice(index, tuple(elements))
         numbers = self.unify([self.number(element) for element in elements])
-        if not all(number.expr.is_const for number in numbers):
+        if len(numbers) == 2 or not all(number.expr.is_const for number in numbers):
             return self.result(ops.select(index, [number.expr for number in numbers]), numbers[0].kind)
         values = tuple(number.expr.detail for number in numbers)
         rom = self._tables.setdefault(values, Table(self.label, values))

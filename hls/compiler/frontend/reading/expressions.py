@@ -8,6 +8,7 @@ from typing import Any
 from hls.compiler.frontend.reading import kinds
 from hls.compiler.frontend.reading.iterators import GeneratorExpression
 from hls.compiler.frontend.reading.kinds import BOOL
+from hls.compiler.frontend.reading.lists import Choice
 from hls.compiler.frontend.reading.searching import Searching
 from hls.compiler.frontend.reading.source import Definition, Scope, assigned_names, location_in
 from hls.compiler.frontend.reading.values import Mutable, Num, Row, SetDisplay, Symbolic
@@ -96,6 +97,8 @@ class ExpressionReader(Searching):
         if (owner, node.id) not in self.path.store:
             raise HlsError(f"'{node.id}' is read before it is assigned", hint="Give it a value first.")
         value = self.usable(self.path.store[owner, node.id])
+        if isinstance(value, Choice) and (index := self.path.facts.narrow(value.index)).is_const:
+            value = value.options[index.detail]
         return self.result(value.expr, value.kind) if isinstance(value, Num) else value
 
     def bind(self, name: str, value: Any) -> None:

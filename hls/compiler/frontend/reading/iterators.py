@@ -6,12 +6,15 @@ How far one has come lies in the path's store, so an iterator that paths have us
 from __future__ import annotations
 
 import ast
+import functools
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from hls.compiler.frontend.reading.values import Mutable, Reader, Row, Symbolic, Unusable
+from hls.compiler.ir import ops
+from hls.compiler.ir.expr import Expr
 from hls.support.errors import HlsError
 
 END = object()  # in place of an element, once there are no more
@@ -44,8 +47,10 @@ ENDED = Progress(-1)
 class Indexed:
     """Elements that can be had by their position, as a loop that stays rolled needs them."""
 
-    count: int
+    count: int | None  # the most that there are, or None for a stream
     item: Callable[[Any], Any]
+    more: Callable[[Expr], Expr] | None = None  # whether there is one at this position, if the data decides
+    skips: bool = False  # `item` may go on to the next iteration, for a filter
 
 
 class PythonIterator(Mutable):
@@ -61,7 +66,7 @@ class PythonIterator(Mutable):
         """The next element or END, and what to hold for the one after it."""
         raise NotImplementedError
 
-    def by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
+    def _by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
         return None
 
     def advance(self, reader: Reader) -> Any:
@@ -71,6 +76,12 @@ class PythonIterator(Mutable):
         element, held = self.step(reader, progress)
         reader.path.store[self] = ENDED if element is END else Progress(progress.count + 1, held)
         return element
+
+    def next(self, reader: Reader, default: Any = NO_FILLER) -> Any:
+        element = self.advance(reader)
+        if element is END and default is NO_FILLER:
+            raise HlsError("this iterator has no more elements", hint="Give next() a default.")
+        return default if element is END else element
 
     def remaining(self, reader: Reader) -> Iterator[Any]:
         count = 0
@@ -87,7 +98,7 @@ class PythonIterator(Mutable):
         sources = [source.indexed(reader) for source in self.sources]
         if self.contents(reader) != Progress() or None in sources or len(set(self.sources)) < len(sources):
             return None
-        return self.by_position(reader, sources)
+        return None if any(source.skips for source in sources) else self._by_position(reader, sources)
 
     def give_up(self, reader: Reader) -> None:
         """Its elements have been taken by position."""
@@ -132,7 +143,9 @@ class SequenceIterator(PythonIterator):
         within = 0 <= position < reader.length(self.sequence)
         return reader.get_item(self.sequence, position) if within else END, ()
 
-    def by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
+    def _by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
+        if self.is_live and self.last is None and (own := self.sequence.by_position(reader)):
+            return own
         count = reader.length(self.sequence) if self.is_live else len(self.sequence)
         if self.last not in (None, count - 1):
             return None
@@ -151,9 +164,9 @@ class Enumerate(PythonIterator):
         element = self.sources[0].advance(reader)
         return END if element is END else Row((self.start + progress.count, element)), ()
 
-    def by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
+    def _by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
         (source,) = sources
-        return Indexed(source.count, lambda n: Row((reader.binary(ast.Add, n, self.start), source.item(n))))
+        return replace(source, item=lambda n: Row((reader.binary(ast.Add, n, self.start), source.item(n))))
 
 
 class Zip(PythonIterator):
@@ -184,12 +197,27 @@ class Zip(PythonIterator):
             reader.path.store[self] = Progress(1)
         return super().advance(reader)
 
-    def by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
-        counts = {source.count for source in sources}
-        plain = all(isinstance(source, SequenceIterator) for source in self.sources)
-        if not counts or (len(counts) > 1 and (self.strict or not plain)):
+    def _by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
+        """Taking an element has no effect on all but the last source, so it does not matter which ends first."""
+        if len(sources) == 1:
+            return replace(sources[0], item=lambda n: self._joined(reader, [sources[0].item(n)]))
+        counts, tests = (
+            {source.count for source in sources},
+            [source.more for source in sources if source.more],
+        )
+        plain = all(isinstance(source, SequenceIterator) for source in self.sources[:-1])
+        if not counts or None in counts or ((len(counts) > 1 or tests) and (self.strict or not plain)):
             return None
-        return Indexed(min(counts), lambda n: self._joined(reader, [source.item(n) for source in sources]))
+        count = min(filter(None, counts), default=0) if all(counts) else 0
+
+        def more(index: Expr) -> Expr:
+            return functools.reduce(
+                ops.and_, [test(index) for test in tests], ops.lt(index, ops.const(count))
+            )
+
+        return Indexed(
+            count, lambda n: self._joined(reader, [s.item(n) for s in sources]), more if tests else None
+        )
 
     def referents(self) -> Iterable[Any]:
         return (*self.sources, self.function)
@@ -281,14 +309,16 @@ class GeneratorExpression(PythonIterator):
         finally:
             self._summary = usual
 
-    def by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
+    def _by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
         clause, *others = self.node.generators
-        if others or clause.ifs:
+        if others:
             return None
 
         def item(index: Any) -> Any:
             with self._inside(reader):
                 reader.assign(clause.target, sources[0].item(index))
+                kept = reader.passes_filters(clause.ifs, may_vary=True)
+                reader.branch(kept, lambda: None, lambda: reader.jump(reader.loops[-1].continued))
                 return reader.visit(self.node.elt)
 
-        return Indexed(sources[0].count, item)
+        return replace(sources[0], item=item, skips=bool(clause.ifs))

@@ -58,6 +58,7 @@ INT = integer_kind([int])
 BOOL = integer_kind([bool])
 MASK = integer_kind([np.bool_])
 COMPARED = integer_kind([NumpyComparison])
+FLAG = Kind("a flag")  # of a fault. What follows assumes that there was none, which must not clear it.
 VARYING = Kind("a number whose type depends on the path taken")
 
 

@@ -10,13 +10,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hls.compiler.frontend.reading.constants import has_positions
-from hls.compiler.frontend.reading.iterators import END, Enumerate, SequenceIterator, Zip
+from hls.compiler.frontend.reading.iterators import END, Enumerate, Indexed, SequenceIterator, Zip
 from hls.compiler.frontend.reading.kinds import BOOL
 from hls.compiler.frontend.reading.lists import Choice
 from hls.compiler.frontend.reading.pure_calls import call_on_constants
 from hls.compiler.frontend.reading.values import Num, Reader, Row, SetDisplay, Symbolic
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
+from hls.lang.numbers import Range
 from hls.support.errors import HlsError
 
 
@@ -26,16 +27,40 @@ class Span(Symbolic):
 
     start: Expr
     stop: Expr
-    step: int
+    step: Expr  # never zero, and always of one sign
     description = "a range whose bounds depend on the data"
+    is_live = True
+
+    @property
+    def _rises(self) -> bool:
+        return self.step.range.lo > 0
 
     @property
     def longest(self) -> int:
-        distance = self.stop.range - self.start.range if self.step > 0 else self.start.range - self.stop.range
-        return max(0, -(-distance.hi // abs(self.step)))
+        distance = self.stop.range - self.start.range if self._rises else self.start.range - self.stop.range
+        return max(0, -(-distance.hi // min(abs(self.step.range.lo), abs(self.step.range.hi))))
+
+    @property
+    def values(self) -> Range:
+        """Those of its elements."""
+        start, stop = self.start.range, self.stop.range
+        return (
+            Range(start.lo, max(start.lo, stop.hi - 1))
+            if self._rises
+            else Range(min(start.hi, stop.lo + 1), start.hi)
+        )
+
+    def at(self, position: Expr) -> Expr:
+        return ops.add(self.start, ops.mul(position, self.step))
 
     def includes(self, value: Expr) -> Expr:
-        return ops.lt(value, self.stop) if self.step > 0 else ops.lt(self.stop, value)
+        return ops.lt(value, self.stop) if self._rises else ops.lt(self.stop, value)
+
+    def by_position(self, reader: Reader) -> Indexed:
+        def item(position: Any) -> Any:
+            return reader.result(ops.assume(self.at(reader.number(position).expr), self.values))
+
+        return Indexed(self.longest, item, more=lambda position: self.includes(self.at(position)))
 
     def items(self, reader: Reader) -> list[Any]:
         raise HlsError(
@@ -62,8 +87,9 @@ def _range(reader: Reader, *bounds: Any) -> range | Span:
     if all(expr.is_const for expr in exprs) or len(exprs) > 3:
         return reader.native(range, *(expr.detail for expr in exprs))
     start, stop = (ops.ZERO, exprs[0]) if len(exprs) == 1 else exprs[:2]
-    step = reader.constant(bounds[2], "the step of a range") if len(bounds) == 3 else 1
-    reader.native(range, 0, 0, step)
+    step = exprs[2] if len(exprs) == 3 else ops.ONE
+    if 0 in step.range:
+        reader.native(range, 0, 0, reader.constant(bounds[2], "the step of a range that may be zero"))
     return Span(start, stop, step)
 
 
@@ -135,10 +161,13 @@ def _len(reader: Reader, value: Any, /) -> Any:
         return len(call_on_constants(reader, sorted, [value], {}).items(reader))
     if isinstance(value, Choice):
         return reader.select(value.index, [_len(reader, option) for option in value.options])
-    return reader.length(value)
+    return value.size(reader) if isinstance(value, Symbolic) else reader.length(value)
 
 
 def _reversed(reader: Reader, values: Any, /) -> Any:
+    if isinstance(values, Span) and values.step.is_const and abs(values.step.detail) == 1:
+        ends = (ops.sub(end, values.step) for end in (values.stop, values.start))
+        return SequenceIterator(reader, Span(next(ends), next(ends), ops.neg(values.step)))
     if isinstance(values, Symbolic):
         reader.length(values)  # which an iterator has not
     elif not has_positions(values) or reader.runs_own_code(values):
@@ -150,10 +179,7 @@ def _reversed(reader: Reader, values: Any, /) -> Any:
 def _next(reader: Reader, source: Any, /, *default: Any) -> Any:
     if not reader.is_iterator(source) or len(default) > 1:
         raise HlsError("next() takes an iterator that the function itself has made", hint="Use iter().")
-    element = source.advance(reader)
-    if element is END and not default:
-        raise HlsError("this iterator has no more elements", hint="Give next() a default.")
-    return default[0] if element is END else element
+    return source.next(reader, *default)
 
 
 def _divmod(reader: Reader, a: Any, b: Any, /) -> Row:

@@ -209,7 +209,9 @@ class PathKeeper:
         merged: dict[Any, Any] = {}
         for key in dict.fromkeys(key for end in ends for key in end.store):
             having = [end for end in ends if key in end.store]
-            if len(having) < len(ends) and not isinstance(key, Mutable):
+            if isinstance(key, Mutable) and key.is_implicit:
+                merged[key] = self._merge(key, [self._contents_on(end, key) for end in ends], ends, merged)
+            elif len(having) < len(ends) and not isinstance(key, Mutable):
                 hint = "Give it a value before the branch."
                 merged[key] = Unusable(
                     HlsError(f"'{_name(key)}' is not assigned on every path to here", hint=hint)

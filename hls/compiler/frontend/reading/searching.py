@@ -38,7 +38,7 @@ class Searching(Containers):
         return bool(kinds.types_of(self.number(value).kind) & kinds.NUMPY_TRUTHS)
 
     def summarised(self, values: Any, convert: Callable[[Any], Any], filler: Any) -> Iterator[Any]:
-        if self.is_iterator(values):
+        if isinstance(values, Symbolic) and hasattr(values, "summarised"):
             return values.summarised(self, convert, filler)
         return map(convert, self.live_items(values))
 

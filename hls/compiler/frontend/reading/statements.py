@@ -190,7 +190,7 @@ class StatementReader(UnusedValueReader):
 
     def _span_passes(self, node: ast.For, span: library.Span) -> Iterable[Pass]:
         for count in range(span.longest):
-            value = ops.add(span.start, ops.const(count * span.step))
+            value = span.at(ops.const(count))
             yield (
                 partial(span.includes, value),
                 lambda value=value: self.assign(node.target, self.result(value)),

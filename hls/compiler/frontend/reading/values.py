@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from hls.compiler.frontend.reading.kinds import INT, Kind
+from hls.compiler.frontend.reading.kinds import FLAG, INT, Kind
 from hls.compiler.ir.expr import Expr
 from hls.support.errors import HlsError
 
@@ -46,6 +46,14 @@ class Symbolic:
         """The result of `self += value` and its like."""
         return reader.binary(operator, self, value)
 
+    def size(self, reader: Reader) -> Any:
+        """What `len` gives, which may depend on the data."""
+        return self.length(reader)
+
+    def by_position(self, reader: Reader) -> Any:
+        """Its elements for a loop that stays rolled, if their number depends on the data."""
+        return None
+
     def referents(self) -> Iterable[Any]:
         """The values that it keeps hold of, apart from its contents in the store."""
         return ()
@@ -70,7 +78,9 @@ class Num(Symbolic):
         if self.aliases and self._changes != sum(alias.changes for alias in self.aliases):
             hint = "Take int() of it first."
             raise HlsError("this may be an object that has been changed since it was chosen", hint=hint)
-        return Num(reader.path.facts.narrow(self.expr), self.kind, self.aliases)
+        return (
+            self if self.kind is FLAG else Num(reader.path.facts.narrow(self.expr), self.kind, self.aliases)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +135,8 @@ class Unusable(Symbolic):
 
 class Mutable(Symbolic):
     """An object with an identity. Its contents lie in the path's store, under the object itself."""
+
+    is_implicit = False  # it has contents even where the store has none for it
 
     def __init__(self) -> None:
         self.name = "value"

@@ -13,6 +13,9 @@ LEVEL = 0.7  # one LUT and the net after it
 CARRY_ENTRY, CARRY_PER_BIT = 0.75, 0.03
 REGISTER = 0.7  # clock to output, and set-up
 MULTIPLIER = 4.1
+MULTIPLIER_STAGE = 1.6  # with all three of the DSP block's registers
+INPUT = 2 * LEVEL  # from the stage before, whose output leaves from registers
+PORT = LEVEL  # the multiplexer before a RAM or a stream
 BLOCK_RAM = 2.0  # beyond a register's
 SMALL_PRODUCT_BITS = 9  # below this, synthesis multiplies in LUTs
 
@@ -36,6 +39,11 @@ def is_wiring(expr: Expr) -> bool:
     if expr.op in (Op.AND, Op.OR, Op.SHL):
         return expr.args[1].is_const
     return expr.op in (Op.BITS, Op.CONCAT, Op.ASSUME)
+
+
+def is_product(node: Expr) -> bool:
+    """Whether it takes a DSP block."""
+    return node.op is Op.SUM_OF_PRODUCTS or (node.op is Op.MUL and node.range.bits >= SMALL_PRODUCT_BITS)
 
 
 def adder(bits: int) -> float:

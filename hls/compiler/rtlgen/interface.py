@@ -1,38 +1,25 @@
-"""The AXI4-Stream ports of a kernel's circuit, and the result of building one."""
+"""The AXI4-Stream ports of a kernel's circuit."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
 
-from hls.compiler.frontend.kernels.predicates import register
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
-from hls.compiler.ir.netlist import Block, Drive, Edge, Module, Net, Port, Process, Shape
-from hls.compiler.schedule.unread import drop_unread
+from hls.compiler.ir.netlist import Block, Drive, Edge, If, Module, Net, Port, Process, Shape
+from hls.compiler.ir.program import Receive, register
+from hls.compiler.rtlgen.unread import drop_unread, without_constant_branches
 from hls.compiler.transforms.power_up import settle
-from hls.lang.numbers import BIT, UInt
+from hls.lang.numbers import BIT, Range, UInt
 from hls.lang.payload import Payload
 from hls.support.errors import Location
 
 
-@dataclass
-class Circuit:
-    processes: list[Process]
-    latency: int | None  # the most cycles from an input to its result, if that does not depend on the data
-    interval: int | None
-    multipliers: int
-    cycles_per_pass: int = 0  # for a state machine: the most that one pass of a while loop takes
-
-
 class Interface:
-    """`inputs` gives, for the register of each argument, its field (or `last`) and lane."""
+    """`fields` gives, for each argument, its field of the input, or `last`."""
 
     def __init__(
-        self,
-        source: Payload,
-        output: Payload,
-        inputs: dict[Net, tuple[str, int]],
-        location: Location,
+        self, source: Payload, output: Payload, fields: Mapping[str, str], location: Location
     ) -> None:
-        self.output, self.location = output, location
+        self.source, self.output, self.fields, self.location = source, output, fields, location
         self.clk, self.rst = register("clk", BIT), register("rst", BIT)
         self.s_data, self.m_data = (
             Net(f"{side}_axis_tdata", UInt[payload.bits], Shape(payload.bits))
@@ -41,16 +28,27 @@ class Interface:
         self.s_valid, self.s_ready, self.s_last, self.m_valid, self.m_ready, self.m_last = (
             register(f"{side}_axis_{wire}", BIT) for side in "sm" for wire in ("tvalid", "tready", "tlast")
         )
-        self.last = register("last", BIT)
-        self.arguments = {self.last: ops.read(self.s_last)}
-        for net, (name, lane) in inputs.items():
-            if name == "last":
-                self.arguments[net] = ops.read(self.s_last)
+
+    def words(self, receive: Receive) -> dict[Net, Expr]:
+        """What it takes from the input's wires."""
+        words = {receive.last: ops.read(self.s_last)}
+        for net, (argument, lane) in receive.words.items():
+            if self.fields[argument] == "last":
+                words[net] = ops.read(self.s_last)
                 continue
-            field = source[name]
+            field = self.source[self.fields[argument]]
             low = 8 * (field.offset + lane * field.lane_bytes)
-            value = ops.bits(ops.read(self.s_data), low, field.range.bits, field.range.signed)
-            self.arguments[net] = ops.assume(value, net.range)
+            values = (
+                field.range if field.range in net.range | Range(0, 0) else net.range
+            )  # a shared field is wider
+            words[net] = ops.assume(
+                ops.bits(ops.read(self.s_data), low, values.bits, values.signed), net.range
+            )
+        return words
+
+    def reset(self, nets: list[Net]) -> If:
+        """It comes last in its process, and so overrides what came before."""
+        return If(ops.read(self.rst), [Drive(net, ops.const(net.init)) for net in nets])
 
     def clocked(self, name: str, body: Block, location: Location | None = None) -> Process:
         return Process(name, body, location or self.location, Edge(self.clk))
@@ -66,6 +64,8 @@ class Interface:
         nets += [self.m_data, self.m_valid, self.m_ready, self.m_last]
         outputs = (self.s_ready, self.m_data, self.m_valid, self.m_last)
         module = Module(name, [Port(net, net in outputs) for net in nets], processes)
+        for process in processes:
+            process.body = without_constant_branches(process.body)
         drop_unread(module)
         settle(module)
         return module

@@ -3,16 +3,17 @@
 import heapq
 import itertools
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from hls.compiler.frontend.kernels.graph import Graph
+from hls.compiler import delays
+from hls.compiler.delays import Family
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op, make, walk
-from hls.compiler.schedule import delays
-from hls.compiler.schedule.adder_graph import adder_graph, odd_part
-from hls.compiler.schedule.delays import Family
-from hls.compiler.schedule.division import divide
-from hls.compiler.schedule.recurrences import feedback_states
+from hls.compiler.ir.netlist import Net
+from hls.compiler.ir.program import Origins, Rewrite
+from hls.compiler.transforms.kernel.adder_graph import adder_graph, odd_part
+from hls.compiler.transforms.kernel.division import divide
 from hls.lang.numbers import Range
 
 LUTS_WORTH_A_DSP = 72
@@ -26,22 +27,28 @@ class Term:
     sign: int = 1
 
 
-def optimise(graph: Graph, family: Family, interval: int) -> Graph:
-    """With an `interval` above 1, sums of products and divisions stay whole, for shared units."""
+def reshape_arithmetic(
+    roots: list[Expr], late: Iterable[Net], family: Family, interval: int, origins: Origins
+) -> Rewrite:
+    """With an `interval` above 1, sums of products and divisions stay whole, for shared units.
+
+    The nets that are `late` feed themselves, so each joins its sum last.
+    """
     divisions = {
-        node.args for node in walk(graph.roots()) if node.op in (Op.DIV, Op.MOD) and not node.args[1].is_const
+        node.args for node in walk(roots) if node.op in (Op.DIV, Op.MOD) and not node.args[1].is_const
     }
     shares_divider = interval > 1 and len(divisions) > 1
     done: dict[Expr, Expr] = {}
-    for node in walk(graph.roots()):
+    for node in walk(roots):
         new = ops.rebuild(node, [done[arg] for arg in node.args]) if node.op not in (Op.DIV, Op.MOD) else None
         if new is None:
             a, b = (ops.assume(done[arg], arg.range) for arg in node.args)
             kept = shares_divider and not b.is_const
             new = make(node.op, (a, b), node.range) if kept else ops.assume(divide(a, b)[node.op], node.range)
         done[node] = new
-        graph.origins.inherit(new, node)
-    return _Sums(graph.rewritten(done.__getitem__), family, interval).rewritten()
+        origins.inherit(new, node)
+    summed = _Sums([done[root] for root in roots], late, family, interval, origins).rewritten()
+    return lambda root: root if root.is_const else summed[done[root]]
 
 
 def _is_linear(node: Expr) -> bool:
@@ -49,14 +56,16 @@ def _is_linear(node: Expr) -> bool:
 
 
 class _Sums:
-    def __init__(self, graph: Graph, family: Family, interval: int) -> None:
-        self.graph, self.family, self.interval = graph, family, interval
-        self.nodes = list(walk(graph.roots()))
-        uses = Counter([*graph.roots(), *(arg for node in self.nodes for arg in node.args)])
+    def __init__(
+        self, roots: list[Expr], late: Iterable[Net], family: Family, interval: int, origins: Origins
+    ) -> None:
+        self.origins, self.family, self.interval = origins, family, interval
+        self.nodes = list(walk(roots))
+        uses = Counter([*roots, *(arg for node in self.nodes for arg in node.args)])
         # What only one sum uses is part of that sum.
         parts = (arg for node in self.nodes if _is_linear(node) for arg in node.args)
         self.inner = {arg for arg in parts if uses[arg] == 1 and (_is_linear(arg) or arg.op is Op.MUL)}
-        self.arrival = {ops.read(net): FEEDBACK for net in feedback_states(graph)}
+        self.arrival = {ops.read(net): FEEDBACK for net in late}
         self.new: dict[Expr, Expr] = {}
         self.sums = {
             n: self._terms(n) for n in self.nodes if n not in self.inner and (_is_linear(n) or n.op is Op.MUL)
@@ -67,7 +76,7 @@ class _Sums:
             if len(scaled := self._scaled(factors)) == 1:
                 self.multiples.setdefault(scaled[0], set()).add(odd_part(factors[scaled[0]])[0])
 
-    def rewritten(self) -> Graph:
+    def rewritten(self) -> dict[Expr, Expr]:
         for node in self.nodes:
             if node in self.sums:
                 self.new[node] = ops.assume(self._sum(self.sums[node]), node.range)
@@ -77,8 +86,8 @@ class _Sums:
                 self.new[node] = ops.rebuild(node, [self.new[arg] for arg in node.args])
             else:
                 continue
-            self.graph.origins.inherit(self.new[node], node)
-        return self.graph.rewritten(self.new.__getitem__)
+            self.origins.inherit(self.new[node], node)
+        return self.new
 
     def _terms(self, root: Expr) -> dict[Expr, int]:
         factors: dict[Expr, int] = {}

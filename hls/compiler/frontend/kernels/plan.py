@@ -1,0 +1,41 @@
+"""How a kernel is to be read, and what reading it finds out besides its program."""
+
+import enum
+from dataclasses import dataclass, field
+from typing import Any
+
+from hls.support.errors import HlsError, Location
+
+
+class Keeps(enum.Enum):
+    """Which `for` loops stay in the program. The others are elaborated: run while reading, as Python runs them."""
+
+    NONE = enum.auto()  # but those that have no other form
+    NEEDED = enum.auto()  # those over a Memory, a stream or a large State
+    ALL = enum.auto()  # but the shortest. Typed arrays that are not tiny are then RAMs.
+
+
+@dataclass(frozen=True)
+class Plan:
+    keeps: Keeps
+    bounded: bool  # a call must take a known number of cycles at most
+
+
+@dataclass
+class Findings:
+    faults: list[tuple[Location | None, str]] = field(default_factory=list)
+    notes: dict[Location | None, str] = field(default_factory=dict)  # where plain Python differs on purpose
+    decisions: set[Location] = field(default_factory=set)  # the lines at which the data chooses a way
+    states: list[Any] = field(default_factory=list)
+    streamed: dict[str, tuple[int, int | None]] = field(
+        default_factory=dict
+    )  # each Memory result's words and scale
+    is_streaming: bool = False  # it has a Memory, a deque or a stream, or yields
+
+
+class TooLarge(HlsError):
+    """To elaborate."""
+
+
+class NoBound(HlsError):
+    """A loop's length depends on the data, where an interval was asked for."""

@@ -1,0 +1,61 @@
+"""`sum`, `max` and their like as loops, in the kernel language, for a Memory or a stream.
+
+Each stands for Python's own only if its loop stays in the program. Otherwise the elements are taken side by side.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+
+def sum_(values: Iterable[Any], /, start: Any = 0) -> Any:
+    total = start
+    for value in values:
+        total = total + value
+    return total
+
+
+def any_(values: Iterable[Any], /) -> bool:
+    for value in values:
+        if value:
+            return True
+    return False
+
+
+def all_(values: Iterable[Any], /) -> bool:
+    for value in values:
+        if not value:
+            return False
+    return True
+
+
+def extreme(largest: bool, values: Iterable[Any], /, key: Callable[[Any], Any] | None = None) -> Any:
+    found, best, best_rank = False, 0, 0
+    for value in values:
+        rank = value if key is None else key(value)
+        if not found or (best_rank < rank if largest else rank < best_rank):
+            best, best_rank = value, rank
+        found = True
+    if not found:
+        raise ValueError
+    return best_rank if key is None else best
+
+
+def index(values: Iterable[Any], wanted: Any, /) -> int:
+    for position, value in enumerate(values):
+        if value == wanted:
+            return position
+    raise ValueError
+
+
+def count(values: Iterable[Any], wanted: Any, /) -> int:
+    total = 0
+    for value in values:
+        total += value == wanted
+    return total
+
+
+def contains(values: Iterable[Any], wanted: Any, /) -> bool:
+    for value in values:
+        if value == wanted:
+            return True
+    return False

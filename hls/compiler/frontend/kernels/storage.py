@@ -1,0 +1,102 @@
+"""Where each array and State of a kernel is kept: as values in registers, or as an array of the program."""
+
+import ast
+from typing import Any
+
+from hls.compiler.frontend.kernels.arrays import RegisterArray, StateArray, StateCell
+from hls.compiler.frontend.kernels.loop_builder import NotKept
+from hls.compiler.frontend.kernels.memories import FEWEST_COPIED, Elements, RamArray, elements_of
+from hls.compiler.frontend.kernels.plan import Keeps
+from hls.compiler.frontend.reading.values import Reader, Row
+from hls.compiler.ir.program import register
+from hls.lang.numbers import ArrayType, MemoryType, shape_of
+from hls.lang.values import State, raw_range, raw_words
+from hls.support.errors import HlsError
+
+FEWEST_RAM_WORDS = 16  # where loops are kept
+FEWEST_STATE_WORDS = 64  # elsewhere. A pass puts such a State in registers if a RAM is too slow.
+
+
+def held_state(reader: Reader, state: State, name: str) -> Any:
+    declared, words = state.kind, raw_words(state.init)
+    scalar, shape = shape_of(declared)
+    is_memory, is_large = isinstance(declared, MemoryType), len(words) >= FEWEST_STATE_WORDS
+    reader.findings.is_streaming |= is_memory
+    if is_memory or is_large or (shape and _in_ram(reader, declared)):
+        array = RamArray.make(reader, name, shape, scalar, initial=tuple(words), must_be_ram=is_memory)
+        array.words.may_fault = is_memory or is_large
+        return array
+    held = StateArray(name, declared) if shape else StateCell(name, declared)
+    names = [f"{name}_{n}" for n in range(len(words))] if shape else [name]
+    held.hold_in(
+        [register(each, raw_range(scalar), word) for each, word in zip(names, words, strict=True)], scalar
+    )
+    return held
+
+
+def _in_ram(reader: Reader, declared: ArrayType) -> bool:
+    if isinstance(declared, MemoryType):
+        return True
+    fewest = (
+        FEWEST_RAM_WORDS
+        if reader.plan.keeps is Keeps.ALL
+        else FEWEST_COPIED
+        if reader.findings.is_streaming
+        else None
+    )
+    return fewest is not None and declared.length >= fewest
+
+
+def typed_array(reader: Reader, name: str, declared: ArrayType, value: Any) -> Any:
+    """A copy of the value, which may be Elements if `takes_elements`."""
+    scalar, shape = shape_of(declared)
+    is_memory = isinstance(declared, MemoryType)
+    if shape[1:] and not is_memory:
+        raise HlsError(
+            f"'{name}' has a type with two dimensions", hint="Use a Memory, or a list with no type."
+        )
+    reader.findings.is_streaming |= is_memory
+    if _in_ram(reader, declared):
+        array = RamArray.make(reader, name, shape, scalar, must_be_ram=is_memory)
+        array.fill(reader, value)
+        return array
+    elements = reader.iterate(value)
+    if len(elements) != declared.length:
+        raise HlsError(f"'{name}' takes {declared.length} elements, and not {len(elements)}")
+    held = RegisterArray(name, declared)
+    reader.path.store[held] = Row(tuple(reader.conform(element, scalar, name) for element in elements))
+    return held
+
+
+def takes_elements(reader: Reader, declared: Any) -> bool:
+    return isinstance(declared, ArrayType) and _in_ram(reader, declared)
+
+
+def long_list(reader: Reader, name: str, node: ast.expr) -> RamArray | None:
+    """A long list with no type is a RAM, in a kernel whose loops stay rolled: `[0] * n`, or rows of that."""
+    if not reader.findings.is_streaming or not isinstance(node, (ast.BinOp, ast.ListComp)):
+        return None
+    undo = reader.checkpoint()
+    try:
+        elements = elements_of(reader, node)
+        shape = _shape(reader, elements) if elements else None
+        if not (elements and shape):
+            raise NotKept
+        array = RamArray.make(reader, name, shape, None, must_be_ram=True)
+        array.fill(reader, elements)
+        return array
+    except (NotKept, HlsError):
+        return undo()
+
+
+def _shape(reader: Reader, elements: Elements) -> list[int] | None:
+    """None if it is short, or is not made of numbers, or if Python can work it out now."""
+    undo, steps = reader.checkpoint(), len(reader.body)
+    first = elements.item(0) if elements.count else None
+    row = first if isinstance(first, Elements) and not elements.repeats else None
+    word = row.item(0) if row and row.count else first
+    loads = len(reader.body) > steps
+    undo()
+    shape = [elements.count, *([row.count] if row else [])]
+    is_long = elements.count * (row.count if row else 1) >= FEWEST_COPIED
+    return shape if is_long and reader.is_number(word) and (loads or (row or elements).repeats) else None

@@ -1,0 +1,145 @@
+"""The order that accesses must keep, within an iteration and from one to another."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from hls.compiler.ir import ops
+from hls.compiler.ir.expr import Expr, Op
+from hls.compiler.ir.linear import constant_gap, linear
+from hls.compiler.ir.netlist import Net
+from hls.compiler.ir.program import Access, Array, EndPacket, Load, Receive, Send, Store, nets_read
+from hls.compiler.schedule.regions import Region
+
+DEEPEST_LUT_RAM = 64  # a deeper one is a block RAM, whose word comes a cycle after its address
+FARTHEST = 48  # iterations. Accesses that meet no sooner are taken to meet then.
+
+
+def is_block_ram(array: Array) -> bool:
+    return array.length > DEEPEST_LUT_RAM
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """`second`, `distance` iterations later, comes at least `gap` cycles after `first`."""
+
+    first: Access
+    second: Access
+    distance: int
+    gap: int
+
+    @property
+    def is_forwarded(self) -> bool:
+        """With no cycle between them, the load gets the word from the store, and not from the RAM."""
+        return isinstance(self.first, Store) and isinstance(self.second, Load) and self.gap == 0
+
+
+def dependences_of(region: Region) -> list[Dependence]:
+    return [*_of_arrays(region), *_of_streams(region)]
+
+
+def _of_streams(region: Region) -> Iterator[Dependence]:
+    steps = [step for step in region.steps if isinstance(step, (Receive, Send, EndPacket))]
+    for first, second in itertools.pairwise(steps):
+        if isinstance(first, Receive) != isinstance(second, Receive):
+            yield Dependence(first, second, 0, 1)
+    for side in (
+        [s for s in steps if isinstance(s, Receive)],
+        [s for s in steps if not isinstance(s, Receive)],
+    ):
+        for first, second in itertools.pairwise(side):
+            yield Dependence(first, second, 0, _stream_gap(first, second))
+        if region.loop and side[1:]:
+            yield Dependence(side[-1], side[0], 1, _stream_gap(side[-1], side[0]))
+
+
+def _stream_gap(first: Access, second: Access) -> int:
+    is_peek = isinstance(first, Receive) and not first.consumes
+    return 0 if is_peek or (isinstance(first, Send) and isinstance(second, EndPacket)) else 1
+
+
+def _of_arrays(region: Region) -> Iterator[Dependence]:
+    accesses = [step for step in region.steps if isinstance(step, (Load, Store))]
+    addresses = _Addresses(region)
+    for (m, first), (n, second) in itertools.permutations(enumerate(accesses), 2):
+        if first.array is not second.array or (isinstance(first, Load) and isinstance(second, Load)):
+            continue
+        distances = range(0 if m < n else 1, FARTHEST + 1 if region.loop else 1)
+        distance = addresses.first_meeting(first.index, second.index, distances)
+        if distance is not None:
+            forwards = isinstance(second, Load) and is_block_ram(first.array)
+            yield Dependence(first, second, distance, 0 if isinstance(first, Load) or forwards else 1)
+
+
+class _Addresses:
+    """Follows each index as a sum of multiples of things whose change between iterations is known."""
+
+    def __init__(self, region: Region) -> None:
+        self.counters = region.loop.counters if region.loop else []
+        self.varying = {each.net for each in region.carried}
+        self.varying |= {net for step in region.steps for net in step.defines}
+        self.strides = {each.net: _stride(each.net, each.next) for each in region.carried}
+
+    def first_meeting(self, first: Expr, second: Expr, distances: range) -> int | None:
+        """The least distance at which `second` can be the address that `first` was."""
+        if first.range.overlap(second.range) is None:
+            return None
+        (a, modulus), (b, other) = _unwrapped(first), _unwrapped(second)
+        moduli = {modulus, other} - {0}
+        terms, later = linear(a), linear(b)
+        offset = later.pop(ops.ONE, 0) - terms.pop(ops.ONE, 0)
+        if terms != later or len(moduli) > 1:
+            return distances[0] if distances else None
+        for distance in distances:
+            changes = self._changes(terms, distance, max(moduli, default=0))
+            if changes is None or distance == FARTHEST and any(changes):
+                return distance
+            if any(
+                (offset + change) % max(moduli) == 0 if moduli else offset + change == 0 for change in changes
+            ):
+                return distance
+        return None
+
+    def _changes(self, terms: dict[Expr, int], distance: int, modulus: int) -> list[int] | None:
+        """All that the sum can change by in so many iterations, if that is known."""
+        if distance == 0:
+            return [0]
+        steady, factors = 0, dict[Net, int]()
+        for term, factor in terms.items():
+            net = term.detail if term.op is Op.READ else None
+            stride, wraps_at = self.strides.get(net) or (None, 0)  # type: ignore[arg-type]
+            if any(net is counter.net for counter in self.counters):
+                factors[term.detail] = factor
+            elif stride is not None and (not wraps_at or (modulus and wraps_at * factor % modulus == 0)):
+                steady += factor * stride * distance
+            elif nets_read([term]) & self.varying:
+                return None
+        moves = _counter_moves([counter.trips for counter in self.counters], distance) if factors else [()]
+        return [
+            steady + sum(factors.get(c.net, 0) * moved for c, moved in zip(self.counters, move, strict=False))
+            for move in moves
+        ]
+
+
+def _stride(net: Net, following: Expr) -> tuple[int, int] | None:
+    """What a carried net gains in each iteration, and the modulus at which it wraps, or 0."""
+    value, modulus = _unwrapped(following)
+    step = constant_gap(value, ops.read(net))
+    return None if step is None else (step, modulus)
+
+
+def _unwrapped(index: Expr) -> tuple[Expr, int]:
+    core = index.core
+    if core.op is Op.BITS and core.detail[0] == 0:
+        return core.args[0], 1 << core.detail[1]
+    return index, 0
+
+
+def _counter_moves(trips: list[int], distance: int) -> Iterator[tuple[int, ...]]:
+    """How the counters of a flattened nest, the innermost first, can move in so many iterations."""
+    if len(trips) == 1:
+        yield from [(distance,)] * (distance < trips[0])
+        return
+    carried, moved = divmod(distance, trips[0])
+    for own, onward in [(moved, carried), *[(moved - trips[0], carried + 1)] * (moved > 0)]:
+        yield from ((own, *outer) for outer in _counter_moves(trips[1:], onward))

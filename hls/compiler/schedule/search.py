@@ -1,0 +1,111 @@
+"""The shortest interval at which a region can be scheduled, and what it costs in copies of RAMs."""
+
+import functools
+from dataclasses import dataclass, replace
+
+from hls.compiler import delays
+from hls.compiler.delays import Family
+from hls.compiler.ir import ops
+from hls.compiler.ir.expr import Op, walk
+from hls.compiler.ir.program import Array, Origins, Receive, Send
+from hls.compiler.schedule.modulo import Effort, IntervalTooShort, Problem, schedule_at
+from hls.compiler.schedule.regions import Region, feedback
+from hls.compiler.schedule.schedule import Limit, Schedule
+from hls.compiler.transforms.kernel.arithmetic import reshape_arithmetic
+from hls.compiler.transforms.kernel.split_wide import split_wide
+
+UNLIMITED = 1 << 30  # the interval of a stretch, which never overlaps with itself
+LONGEST_INTERVAL = 1 << 16
+MOST_COPIES, MOST_COPIED_BITS = 16, 1 << 20  # of one RAM. An unroll that is asked for lifts the second.
+
+
+@dataclass(frozen=True)
+class Target:
+    family: Family
+    clock_hz: float
+    may_copy: bool = True  # RAMs, for more reads in a cycle
+    shares_in_stretches: bool = True  # one multiplier serves each stretch between loops
+
+    @property
+    def budget(self) -> float:
+        return self.family.budget(self.clock_hz)
+
+
+class RegionScheduler:
+    def __init__(self, region: Region, target: Target, origins: Origins) -> None:
+        self.region, self.target, self.origins = region, target, origins
+        nodes = list(walk(region.roots))
+        self._sharable = (
+            sum(map(delays.is_product, nodes)) > 1 or sum(n.op in (Op.DIV, Op.MOD) for n in nodes) > 1
+        )
+        self._problem = functools.cache(self._reshaped)
+
+    def _reshaped(self, sharing: int) -> Problem:
+        """`sharing` operations may take turns on one unit."""
+        region, budget = self.region, self.target.budget
+        late = [net for net, sources in feedback(region).items() if net in sources]
+        new = reshape_arithmetic(region.roots, late, self.target.family, sharing, self.origins)
+        region = region.rewritten(new)
+        return Problem(region.rewritten(split_wide(region.roots, budget, self.origins)), budget, self.origins)
+
+    def fastest(self, at_least: int = 1, at_most: int = LONGEST_INTERVAL) -> Schedule:
+        if not self.region.loop:
+            shares = self._sharable and self.target.shares_in_stretches
+            problem = self._problem(UNLIMITED if shares else 1)
+            return schedule_at(problem, UNLIMITED, dict.fromkeys(problem.reads, 1), _effort(problem, shares))
+        needed, limit = self._resource_bound()
+        limit = limit if needed > at_least else None
+        too_few, interval = max(needed, at_least) - 1, max(needed, at_least)
+        if needed > at_most:
+            raise IntervalTooShort(limit or Limit("", ""))
+        best = None
+        while best is None or best.interval - too_few > 1:
+            try:
+                best = self._at(interval)
+            except IntervalTooShort as failure:
+                too_few, limit = interval, failure.limit if failure.limit.kind else limit
+                if interval >= at_most:
+                    raise
+            growing = min(at_most, interval + 1 + interval // 4)
+            interval = growing if best is None else (too_few + best.interval) // 2
+        return replace(best, limit=limit)
+
+    def _at(self, interval: int) -> Schedule:
+        """A shared unit is slower, and chaining costs multiplexers, so each is tried in its turn."""
+        plain = self._problem(1)
+        copies = {a: -(-reads // (2 * interval - plain.writes[a])) for a, reads in plain.reads.items()}
+        attempts = [(interval, False)] * (interval > 1 and self._sharable) + [(1, False)]
+        attempts += [(1, True)] * (
+            self.region.again is not ops.ONE or bool(self.region.loop and self.region.loop.sources[1:])
+        )
+        failures = []
+        for sharing, chains in attempts:
+            problem = self._problem(sharing)
+            try:
+                return schedule_at(problem, interval, copies, _effort(problem, sharing > 1, chains))
+            except IntervalTooShort as failure:
+                failures.append(failure)
+        raise next((each for each in reversed(failures) if each.limit.kind), failures[-1])
+
+    def _resource_bound(self) -> tuple[int, Limit | None]:
+        problem, steps = self._problem(1), self.region.steps
+        bounds: list[tuple[int, Limit | None]] = [(1, None)]
+        for array in dict.fromkeys([*problem.reads, *problem.writes]):
+            reads, writes = -(-problem.reads[array] // self._most_copies(array)), problem.writes[array]
+            bounds.append(
+                (max(writes, -(-(reads + writes) // 2)), Limit("ports", array.name, array.location))
+            )
+        bounds.append((sum(isinstance(s, Receive) and s.consumes for s in steps), Limit("stream", "input")))
+        bounds.append((sum(isinstance(s, Send) for s in steps), Limit("stream", "output")))
+        return max(bounds, key=lambda bound: bound[0])
+
+    def _most_copies(self, array: Array) -> int:
+        if self.region.loop and self.region.loop.unroll > 1:
+            return MOST_COPIES
+        affordable = 1 + MOST_COPIED_BITS // (array.length * array.range.bits)
+        return min(MOST_COPIES, affordable) if self.target.may_copy else 1
+
+
+def _effort(problem: Problem, shares: bool, chains: bool = False) -> Effort:
+    products = sum(len(node.args) // 2 for node in problem.nodes if delays.is_product(node))
+    return Effort(shares and products > 1, chains)

@@ -1,0 +1,116 @@
+"""Makes one loop of a nest, so that the pipeline does not drain each time that the inner loop ends.
+
+What came before the inner loop is done in its first iteration, and what came after in its last.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from hls.compiler.ir import ops
+from hls.compiler.ir.expr import Expr
+from hls.compiler.ir.netlist import Net
+from hls.compiler.ir.program import (
+    Carried,
+    Loop,
+    Origins,
+    Program,
+    Step,
+    Substitution,
+    all_expressions,
+    nets_read,
+    register,
+    with_loops,
+)
+from hls.lang.numbers import BIT
+
+
+def flatten_nests(program: Program, pays: Callable[[Loop, Loop], bool], calls_too: bool = False) -> Program:
+    """`pays(nest, flat)` says whether the flat loop is the faster. `calls_too` lets calls overlap."""
+
+    def tried(nest: Loop) -> Loop:
+        if len(nest.inner) != 1 or nest.inner[0].inner:
+            return nest
+        flat = flattened(nest, program.origins)
+        return flat if pays(nest, flat) else nest
+
+    calls = with_loops(program.calls, lambda loop: [tried(loop)])
+    return program.with_calls(tried(calls) if calls_too else calls)
+
+
+def flattened(outer: Loop, origins: Origins) -> Loop:
+    (inner,) = outer.inner
+    position = outer.body.index(inner)
+    before, after = outer.body[:position], outer.body[position + 1 :]
+    first = register("first", BIT, 1)
+    starting, new = ops.read(first), Substitution(origins)
+    steps: list[Step] = [replace(step, when=ops.and_(starting, step.when)) for step in before]
+
+    # What the steps before it gave is held for the rest of the inner loop.
+    carried: list[Carried] = []
+    needed = nets_read([*all_expressions([*inner.body, *after]), *inner.results, *outer.results])
+    needed |= nets_read(step.when for step in (*inner.body, *after))
+    for net in (net for step in before for net in step.defines if net in needed):
+        held = register(net.name, net.range, net.range.lo if 0 not in net.range else 0)
+        new.assign(net, value := ops.mux(starting, ops.read(net), ops.read(held)))
+        carried.append(Carried(held, ops.const(held.init), value))
+
+    restarting = _restarting(inner)
+    current: dict[Net, Expr] = {}
+    for each in inner.carried:
+        if each.initial:
+            own = ops.read(each.net)
+            current[each.net] = own if each in restarting else ops.mux(starting, each.initial, own)
+            new.assign(each.net, current[each.net])
+    active = ops.or_(ops.not_(starting), inner.when)
+    for step in (step.rewritten(new) for step in inner.body):
+        steps.append(replace(step, when=ops.and_(active, step.when)))
+    going_on = ops.and_(active, new(inner.again))
+    finishing = ops.not_(going_on)
+    for each in inner.carried:
+        value = new(each.next)
+        if each.final:
+            new.assign(each.final, ops.mux(active, value, current.get(each.net, value)))
+        if each.initial:
+            start = each.initial if each.initial.is_const else ops.const(each.net.range.lo)
+            carried.append(
+                Carried(each.net, start, ops.mux(finishing, start, value) if each in restarting else value)
+            )
+
+    for step in (step.rewritten(new) for step in after):
+        steps.append(replace(step, when=ops.and_(finishing, step.when)))
+    for each in outer.carried:
+        value = ops.mux(finishing, new(each.next), ops.read(each.net)) if each.initial else new(each.next)
+        carried.append(replace(each, next=value))
+    carried.append(Carried(first, ops.ONE, finishing))
+    flat = replace(
+        outer,
+        body=steps,
+        carried=carried,
+        sources=[*outer.sources, *inner.sources],
+        again=ops.or_(going_on, new(outer.again)),
+        abort=ops.mux(going_on, new(inner.abort), new(outer.abort)),
+        trips=outer.trips and inner.trips and outer.trips * inner.trips,
+        counters=[*inner.counters, *outer.counters] if _is_regular(inner) else [],
+        unroll=inner.unroll,
+        per_beat=inner.per_beat
+        if outer.per_beat == 0
+        else outer.per_beat and inner.trips and outer.per_beat * inner.trips,
+    )
+    for expr in all_expressions([flat]):
+        origins.note(expr, inner.location)
+    return flat
+
+
+def _restarting(inner: Loop) -> list[Carried]:
+    """Counters, and the like. They are set back as the loop ends, so no multiplexer stands before their use."""
+    counters = {counter.net for counter in inner.counters}
+    return [
+        each
+        for each in inner.carried
+        if each.initial and each.initial.is_const and (each.net in counters or not each.final)
+    ]
+
+
+def _is_regular(inner: Loop) -> bool:
+    """Whether its counters alone say how far it has come."""
+    return inner.when is ops.ONE and len(inner.counters) == len(inner.sources)

@@ -1,0 +1,88 @@
+"""Lets accesses share a port: loads of the same word, and stores or sends on paths that exclude each other."""
+
+import functools
+from dataclasses import replace
+
+from hls.compiler.ir import ops
+from hls.compiler.ir.expr import Expr, Op
+from hls.compiler.ir.program import Load, Loop, Origins, Program, Receive, Send, Step, Store, Substitution
+
+
+def merge_accesses(program: Program) -> Program:
+    return program.with_calls(_merged(program.calls, Substitution(program.origins), program.origins))
+
+
+def exclusive(a: Expr, b: Expr) -> bool:
+    """Whether the two predicates can be seen never to hold together."""
+    if any(ops.not_(part) in _conjuncts(b) for part in _conjuncts(a)):
+        return True
+    for one, other in ((a, b), (b, a)):
+        if one.op is Op.OR and all(exclusive(part, other) for part in one.args):
+            return True
+    return False
+
+
+@functools.lru_cache(maxsize=256)
+def _conjuncts(condition: Expr) -> frozenset[Expr]:
+    if condition.op is Op.AND and all(arg.is_bit for arg in condition.args):
+        return _conjuncts(condition.args[0]) | _conjuncts(condition.args[1])
+    return frozenset([condition])
+
+
+def _merged(loop: Loop, new: Substitution, origins: Origins) -> Loop:
+    body: list[Step] = []
+    for step in loop.body:
+        step = _merged(step, new, origins) if isinstance(step, Loop) else step.rewritten(new)
+        earlier = _partner(body, step)
+        if isinstance(earlier, Load) and isinstance(step, Load):
+            new.assign(step.word, ops.read(earlier.word))
+            body[body.index(earlier)] = replace(earlier, when=ops.ONE)
+            continue
+        if earlier:
+            body.remove(earlier)
+            step = _either(earlier, step)
+            for operand in step.operands:
+                origins.note(operand, step.location)
+        body.append(step)
+    return replace(replace(loop, body=[]).rewritten(new), body=body)
+
+
+def _partner(before: list[Step], step: Step) -> Step | None:
+    """An earlier step that this one can be merged with. A store or a send moves down to this one."""
+    between: list[Step] = []
+    for earlier in reversed(before) if isinstance(step, (Load, Store, Send)) else ():
+        if isinstance(earlier, Loop):
+            return None
+        if getattr(earlier, "array", None) is not getattr(step, "array", None):
+            continue
+        if isinstance(step, Load):
+            if isinstance(earlier, Store):
+                return None
+            if (
+                isinstance(earlier, Load)
+                and earlier.index is step.index
+                and earlier.word.range == step.word.range
+            ):
+                return earlier
+        elif type(earlier) is type(step):
+            return earlier if all(exclusive(earlier.when, other.when) for other in (*between, step)) else None
+        elif isinstance(earlier, (Load, Receive)):
+            between.append(earlier)
+    return None
+
+
+def _either(first: Step, second: Step) -> Step:
+    def chosen(a: Expr, b: Expr) -> Expr:
+        return ops.mux(first.when, a, b)
+
+    when = ops.ONE if first.when is ops.not_(second.when) else ops.or_(first.when, second.when)
+    if isinstance(first, Store) and isinstance(second, Store):
+        return replace(
+            second,
+            index=chosen(first.index, second.index),
+            value=chosen(first.value, second.value),
+            when=when,
+        )
+    assert isinstance(first, Send) and isinstance(second, Send)
+    last = chosen(first.last, second.last) if first.last and second.last else None
+    return replace(second, values=tuple(map(chosen, first.values, second.values)), last=last, when=when)

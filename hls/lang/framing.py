@@ -1,0 +1,91 @@
+"""How the arguments or the results of one call lie in beats, where a Memory is among them.
+
+The elements of each Memory follow one another, row by row, in one field. Every other part has a field
+of its own, which is read from a call's first beat and is repeated in each beat of a result.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from hls.lang.beats import Beats, dtype_for
+from hls.lang.fixed import FixedType
+from hls.lang.numbers import ArrayType, MemoryType, Range, StreamType, lanes_of, shape_of
+from hls.lang.payload import FieldType, Payload
+from hls.lang.values import raw_range
+
+
+def shared_field(memories: Sequence[str]) -> str:
+    return memories[0] if len(memories) == 1 else "element"
+
+
+def flat_type(declared: object) -> FieldType:
+    """As a field, which has lanes but no rows."""
+    declared = declared.element if isinstance(declared, StreamType) else declared
+    scalar, shape = shape_of(declared)
+    return ArrayType(scalar, lanes_of(declared)) if shape else scalar
+
+
+@dataclass(frozen=True)
+class Framing:
+    parts: Mapping[str, object]  # the type of each
+
+    @property
+    def memories(self) -> dict[str, slice]:
+        """The beats of each, within a call."""
+        spans, start = {}, 0
+        for name, declared in self.parts.items():
+            if isinstance(declared, MemoryType):
+                spans[name] = slice(start, start := start + lanes_of(declared))
+        return spans
+
+    @property
+    def beats(self) -> int:
+        return max((span.stop for span in self.memories.values()), default=1)
+
+    @property
+    def field(self) -> str:
+        return shared_field(list(self.memories))
+
+    def field_of(self, part: str) -> str:
+        return self.field if part in self.memories else part
+
+    @property
+    def calls(self) -> Payload:
+        """With one row for each call."""
+        return Payload({name: flat_type(declared) for name, declared in self.parts.items()})
+
+    @property
+    def payload(self) -> Payload:
+        scalars = {shape_of(self.parts[name])[0] for name in self.memories}
+        shared: Range | FixedType = (
+            reduce(Range.__or__, map(raw_range, scalars))
+            if len(scalars) > 1
+            else next(iter(scalars), Range(0, 1))
+        )
+        others = {
+            name: flat_type(declared) for name, declared in self.parts.items() if name not in self.memories
+        }
+        return Payload(({self.field: shared} if scalars else {}) | others)
+
+    def to_beats(self, calls: Beats) -> Beats:
+        if not self.memories:
+            return calls
+        beats = calls.take(np.repeat(np.arange(len(calls)), self.beats))
+        dtype = dtype_for(self.payload[self.field].range)
+        words = np.hstack([calls[name].astype(dtype) for name in self.memories]).ravel()
+        others = {name: beats[name] for name in self.parts if name not in self.memories}
+        last = np.arange(len(beats)) % self.beats == self.beats - 1
+        return Beats.of({self.field: words, **others}, last, beats.label, beats.held_out)
+
+    def to_calls(self, beats: Beats) -> Beats:
+        """A call that is not whole is left out."""
+        if not self.memories:
+            return beats
+        count = len(beats) // self.beats
+        calls = beats.take(np.arange(1, count + 1) * self.beats - 1)
+        words = beats[self.field][: count * self.beats].reshape(count, self.beats)
+        others = {name: values for name, values in calls.fields.items() if name != self.field}
+        return calls.carrying(**{name: words[:, span] for name, span in self.memories.items()}, **others)
