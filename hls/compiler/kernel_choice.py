@@ -46,12 +46,13 @@ class _Chooser:
     def fastest(self) -> Compiled:
         try:
             program = self.read(Keeps.NEEDED)
-        except TooLarge as error:
-            program = self._all_kept() or _raise(error)
+        except TooLarge:
+            if not (rolled := self._all_kept()):
+                raise
+            program = rolled
         if not program.reading.is_streaming and any(not loop.sources[0].is_exact for loop in _loops(program)):
-            program = (
-                self._all_kept() or program
-            )  # it takes a call at a time anyway, so it may as well be small
+            # It takes a call at a time anyway, so it may as well be small.
+            program = self._all_kept() or program
         compiled = self._compile(program, overlaps_calls=_overlaps(program))
         if (compiled.schedules.interval or 0) > 1 and not program.calls.inner and _may_promote(program):
             return min(compiled, self._compile(program, in_registers=True), key=_interval)
@@ -81,14 +82,14 @@ class _Chooser:
             too_large.hint = (
                 f"It would work with ii={best.schedules.interval}, which lets its loops stay rolled."
             )
-        raise too_large or self._too_short(best or _raise(AssertionError()), ii)
+        raise too_large or self._too_short(min(tried, key=_interval), ii)
 
     def _candidates(self, ii: int) -> Iterator[tuple[Compiled, bool]]:
         """From the smallest circuit to the fastest."""
         rolled = self._all_kept() if ii > 1 else None
         if rolled and rolled.calls.inner:
             compiled = self._compile(rolled, may_copy=False, overlaps_calls=_overlaps(rolled))
-            # Unrolled, a short loop shares its multipliers as well, and has narrower results and no state machine.
+            # Unrolled, a short loop shares its multipliers too, and needs no state machine.
             is_roomy = (
                 compiled.schedules.iteration(compiled.schedules.regions.calls, overlapped=False) or 0
             ) <= ii
@@ -131,7 +132,8 @@ class _Chooser:
         if best.program.calls.inner or best.program.calls.sources[1:]:
             message = f"its loops do not fit in {cycles}" + (f", because of {limit}" if limit else "")
         else:
-            message = f"{limit} {'do' if limit and limit.kind != 'recurrence' else 'does'} not fit in {cycles} at {clock}"
+            verb = "do" if limit and limit.kind in ("ports", "stream") else "does"
+            message = f"{limit} {verb} not fit in {cycles} at {clock}"
             if limit and limit.kind == "recurrence" and (megahertz := self._fastest_clock(ii)):
                 ways.append(f"a clock of {megahertz} MHz")
         location = (limit and limit.location) or (slowest.region.loop and slowest.region.loop.location)
@@ -168,10 +170,6 @@ class _Chooser:
             middle = (slow + fast) // 2
             slow, fast = (middle, fast) if works(middle) else (slow, middle)
         return slow
-
-
-def _raise(error: Exception):  # type: ignore[no-untyped-def]
-    raise error
 
 
 def _interval(compiled: Compiled) -> float:

@@ -1,4 +1,4 @@
-"""Which cycles of a region hold an iteration: a phase that counts the interval, and a valid bit for each stage.
+"""Which cycles of a region hold an iteration: a phase that counts the interval, and valid bits.
 
 While `run` is set, an iteration starts in each phase 0 in which it has its input. The region stands still
 while `advance` is low.
@@ -20,7 +20,10 @@ def any_of(conditions: list[Expr]) -> Expr:
 
 def first_of(choices: list[tuple[Expr, Expr]]) -> Expr:
     """The value whose condition holds. If none does, the last."""
-    return reduce(lambda others, choice: ops.mux(*choice, others), choices[-2::-1], choices[-1][1])
+    chosen = choices[-1][1]
+    for condition, value in reversed(choices[:-1]):
+        chosen = ops.mux(condition, value, chosen)
+    return chosen
 
 
 class Control:

@@ -1,4 +1,4 @@
-"""From the times of values to statements: a variable for each operation, and registers where one must wait."""
+"""From times to statements: a variable for each operation, and registers where a value waits."""
 
 import dataclasses
 from collections import Counter, deque

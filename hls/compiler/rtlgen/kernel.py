@@ -105,7 +105,7 @@ class _KernelCircuit:
         return [others]
 
     def _refill(self, writes: list[Expr]) -> Block:
-        """A State in RAM has its first contents at power-up. So a reset fills it only once it has been written."""
+        """A State in RAM is right at power-up, so a reset fills it only once it has been written."""
         if not self.regions.setup:
             return []
         used = register("states_written", BIT)

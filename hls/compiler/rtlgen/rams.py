@@ -4,6 +4,7 @@ A block RAM has one port that writes or reads, and one that reads. For more read
 written alike. A LUT RAM is read wherever its word is needed.
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 from hls.compiler.ir import ops
@@ -85,7 +86,7 @@ class RamCircuit:
             word = ops.mux(ops.and_(stored, same), wire(store.value, after), word)
         return ops.assume(word, load.word.range)
 
-    def _chosen(self, name: str, users: list[User], is_index: bool = True) -> Expr:
+    def _chosen(self, name: str, users: Sequence[User], is_index: bool = True) -> Expr:
         choices = []
         for circuit, step in users:
             value = (

@@ -12,6 +12,7 @@ from hls.compiler.rtlgen.interface import Interface
 from hls.compiler.rtlgen.naming import Naming
 from hls.compiler.rtlgen.units import DividerCircuit, MultiplierCircuit
 from hls.compiler.schedule.schedule import Schedule
+from hls.compiler.schedule.units import Unit
 
 
 class RegionCircuit:
@@ -26,17 +27,16 @@ class RegionCircuit:
         for each in self.region.carried:
             self._declare(each)
         units = schedule.units
-        self.units = {
-            **{
-                u: MultiplierCircuit(u, f"multiplier{n}", control) for n, u in enumerate(units.multipliers, 1)
-            },
-            **{
-                u: DividerCircuit(u, f"divider{n}", control, datapath)
-                for n, u in enumerate(units.dividers, 1)
-            },
-        }
-        for node, unit in units.results.items():
-            datapath.sources[node] = lambda as_wire, node=node, unit=unit: self.units[unit].result(node)  # type: ignore[misc,index]
+        self.units: dict[Unit, MultiplierCircuit | DividerCircuit] = {}
+        for n, multiplier in enumerate(units.multipliers, 1):
+            self.units[multiplier] = MultiplierCircuit(multiplier, f"multiplier{n}", control)
+        for n, divider in enumerate(units.dividers, 1):
+            self.units[divider] = DividerCircuit(divider, f"divider{n}", control, datapath)
+        for node in units.results:
+            datapath.sources[node] = partial(self._from_unit, node)
+
+    def _from_unit(self, node: Expr, as_wire: bool) -> Expr:
+        return self.units[self.schedule.units.results[node]].result(node)
 
     def _declare(self, each: Carried) -> None:
         """A final net shares the carried one's register, unless an unwanted iteration would overwrite it."""
@@ -121,7 +121,7 @@ class RegionCircuit:
                 ports.clocked(
                     name,
                     [If(self.control.moving(cycle), without_copies(block))],
-                    region.loop and region.loop.location,
+                    region.loop.location if region.loop else None,
                 )
             )
         return stages

@@ -171,7 +171,7 @@ class _Scheduler:
         self.cycles[step] = cycle
 
     def _offered(self, step: Send | EndPacket) -> int:
-        """Data leaves from registers. So does valid, unless the region takes no input that could come before it."""
+        """Data leaves from registers. So does valid, in a region that takes input."""
         data = self.times.place(step.operands[:-1]).registered
         when = self.times[step.when]
         is_early = not self.problem.receives and when.ns <= self.budget - 3 * delays.LEVEL
@@ -226,7 +226,7 @@ class _Scheduler:
             for each in self.problem.dependences
             if self._delay(each.second, self._first_cycle(each))
         ]
-        # Waiting for a beat stops the whole pipeline, unless that is in its first cycle. Results must be out by then.
+        # Waiting for a beat after the first cycle stops the pipeline, so earlier results must be out.
         for opening in self.problem.receives[:1] if self.region.loop else ():
             sent = [self.cycles[step] for step in self.region.steps if isinstance(step, (Send, EndPacket))]
             if self.cycles[opening] and self._delay(opening, max(sent, default=0) - self.interval):

@@ -46,7 +46,7 @@ class Schedules:
 
     @property
     def interval(self) -> int | None:
-        """The most cycles from one call to the next, or from one beat to the next where a loop takes a stream."""
+        """The most cycles from call to call, or from beat to beat where a loop takes a stream."""
         streaming = [(loop.per_beat, self.iteration(part)) for loop, part in self.loops if loop.per_beat != 0]
         calls = self.regions.calls
         assert calls.loop
@@ -68,7 +68,7 @@ class Schedules:
         return calls.loop.trips and (calls.loop.trips - 1) * schedule.interval + sent
 
     def longest_wait(self, unbounded: int) -> int:
-        """The most cycles in which no beat need move, if the loops with no bound make so many iterations in all."""
+        """The most cycles in which no beat need move, if loops with no bound make so many iterations."""
         parts = [*filter(None, [self.regions.setup]), self.regions.calls]
         once = sum(self.cycles(part, 1) or 0 for part in parts)
         each = [self.iteration(part, 1) or 0 for loop, part in self.loops if loop.trips is None]

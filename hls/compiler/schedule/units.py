@@ -1,6 +1,6 @@
 """Multipliers and dividers with registers of their own, and the reservation table of each.
 
-A pipeline with the interval N counts phases from 0 to N-1. Operations that share a unit have their own phases.
+A pipeline with the interval N counts phases from 0 to N-1. Each user of a unit has its own phases.
 """
 
 from dataclasses import dataclass, field

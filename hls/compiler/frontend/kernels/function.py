@@ -3,6 +3,7 @@
 import ast
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from hls.compiler.frontend.kernels.arrays import InRegisters
@@ -106,10 +107,7 @@ class _FunctionReader(KernelReader):
             self.path.store[FAULT_BEFORE] = Num(self._passed[PASSED_FAULT][0])
         for name, declared in streamed.items():
             if isinstance(declared, StreamType):
-                self.bind(
-                    name,
-                    InputStream(self, lambda name=name, kind=declared.element: self._receive(name, kind)),
-                )  # type: ignore[misc]
+                self.bind(name, InputStream(self, partial(self._receive, name, declared.element)))
             else:
                 self.bind(name, self._filled(name, declared))
         return ops.ONE if streamed else ops.read(last)

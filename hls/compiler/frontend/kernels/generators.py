@@ -35,16 +35,11 @@ class GeneratorCall(PythonIterator):
         consumer |= {"loops": [*reader.loops, exits], "calling": list(reader.calling)}
 
         def take(value: Any) -> None:
-            producer, before, exits.continued = (
-                {name: getattr(reader, name) for name in _CONTEXT},
-                reader.waiting,
-                [],
-            )
-            vars(reader).update(consumer)
+            producer, before, exits.continued = _switch(reader, consumer), reader.waiting, []
             try:
                 ends = reader.attempt(lambda: body(value))
             finally:
-                vars(reader).update(producer)
+                _switch(reader, producer)
             reader.arrive(exits.continued, ends, [], before)
 
         def exhaust() -> None:
@@ -57,3 +52,11 @@ class GeneratorCall(PythonIterator):
 
         ends = reader.attempt(exhaust)
         reader.arrive(exits.broke, ends, [], waiting)
+
+
+def _switch(reader: Reader, context: dict[str, Any]) -> dict[str, Any]:
+    """Goes on in another function. Gives the context that leads back."""
+    before = {name: getattr(reader, name) for name in context}
+    for name, value in context.items():
+        setattr(reader, name, value)
+    return before

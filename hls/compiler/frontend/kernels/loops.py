@@ -18,7 +18,7 @@ from hls.compiler.frontend.reading.paths import Path
 from hls.compiler.frontend.reading.statements import MAX_STEPS, Pass, Unending
 from hls.compiler.frontend.reading.values import Num, Symbolic
 from hls.compiler.ir.expr import Expr
-from hls.compiler.ir.program import Load, Receive, Step, Store
+from hls.compiler.ir.program import Load, Receive, Step, Store, all_steps
 from hls.lang.numbers import Range, UInt
 from hls.support.errors import HlsError
 
@@ -86,7 +86,7 @@ class LoopReader(PredicatedReader):
         return one_of(options, self._merge_numbers("which", positions, ends).expr)
 
     def _kept(self, site: ast.AST, form: LoopForm, elaborate: Callable[[], None], must: bool = False) -> None:
-        """Keeps the loop if that is possible and worth it. If neither form works, the first refusal stands."""
+        """Keeps the loop if it can and should be. If neither form works, the first refusal stands."""
         key, undo, refusal = (site, self.scope), self.checkpoint(), None
         if key not in self._elaborated or must:
             try:
@@ -105,9 +105,9 @@ class LoopReader(PredicatedReader):
             raise
 
     def _needs_a_loop(self, trips: int | None, body: list[Step]) -> bool:
-        arrays = [step.array for step in body if isinstance(step, (Load, Store))]
+        arrays = [step.array for step in all_steps(body) if isinstance(step, (Load, Store))]
         if self.findings.is_streaming:
-            if len(arrays) < len(body) or (trips or 0) > MOST_ELABORATED:
+            if not all(isinstance(step, (Load, Store)) for step in body) or (trips or 0) > MOST_ELABORATED:
                 return True
             if any(array.must_be_ram for array in arrays):
                 return not self._streams_around or trips is None or trips >= FEWEST_KEPT
@@ -227,7 +227,7 @@ class LoopReader(PredicatedReader):
         return any(isinstance(step, Receive) for step in steps)
 
     def _elaborate_while(self, node: ast.While, form: LoopForm) -> None:
-        """For as long as its test is constant. Where the interval is bounded, as long as the ranges promise an end."""
+        """While its test is constant, or under an `ii` while the ranges promise an end."""
         undo, bounded = self.checkpoint(), self.plan.bounded
         try:
             if bounded or node not in self._endless:

@@ -8,7 +8,7 @@ from hls.support.errors import HlsError, Location
 
 
 class Keeps(enum.Enum):
-    """Which `for` loops stay in the program. The others are elaborated: run while reading, as Python runs them."""
+    """Which `for` loops stay in the program. The others are elaborated: run while reading."""
 
     NONE = enum.auto()  # but those that have no other form
     NEEDED = enum.auto()  # those over a Memory, a stream or a large State

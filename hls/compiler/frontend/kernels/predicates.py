@@ -123,7 +123,7 @@ class PredicatedReader(StatementReader):
         return self.number(self.path.store[FAULTED]).expr
 
     def fault_if(self, condition: Expr, reason: str) -> None:
-        """Where Python raises, a flag is set and the circuit goes on. From then on nothing is kept or sent."""
+        """Where Python raises, a flag is set and the circuit goes on, but keeps and sends nothing."""
         raises, passes = (self.path.facts.given(condition, holds) for holds in (True, False))
         if raises is None:
             return

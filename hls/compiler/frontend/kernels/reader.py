@@ -283,7 +283,7 @@ class KernelReader(LibraryReader):
     def conform(
         self, value: Any, declared: Any, name: str, may_fault: bool = True, anywhere: bool = False
     ) -> Num:
-        """The value as one of this type. In a loop, or `anywhere`, what the ranges cannot show is checked as it runs."""
+        """The value as one of this type. In a loop, or `anywhere`, one that does not fit is a fault."""
         number, limits = self.number(value), raw_range(declared)
         shown = "a bool" if declared is bool else declared
         shift = getattr(declared, "fraction", 0) - fraction_of(number)

@@ -1,6 +1,6 @@
 """`sum`, `max` and their like as loops, in the kernel language, for a Memory or a stream.
 
-Each stands for Python's own only if its loop stays in the program. Otherwise the elements are taken side by side.
+Each is used only if its loop stays in the program. Otherwise the elements are taken side by side.
 """
 
 from collections.abc import Callable, Iterable

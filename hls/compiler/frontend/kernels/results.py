@@ -104,7 +104,7 @@ class Results:
             reader.repeat("output", size, beat)
 
     def finish(self, steps: list[Step], passed: dict[str, int]) -> list[Result]:
-        """Fills in every beat, and gives the fields of the output. `passed` has the lanes of each that is handed on."""
+        """Fills in every beat, and gives the output's fields. `passed` has the lanes of those handed on."""
         beats = {step: self._beats[step] for step in all_steps(steps) if isinstance(step, Send)}
         parts, findings = self.parts or [], self.reader.findings
         names = [f"result_{n}" if self.is_tuple else "result" for n in range(len(parts))]
@@ -114,7 +114,7 @@ class Results:
         for group in groups:
             lanes = None if group is streamed else parts[group[0]]
             assert not isinstance(lanes, tuple)
-            given = {}
+            given: dict[Send, list[Num]] = {}
             for n in group:
                 own = {send: beat.numbers[n] for send, beat in beats.items() if n in beat.numbers}
                 aligned = iter(

@@ -247,7 +247,7 @@ def _factor(reader: LibraryReader, n: Any) -> int | None:
 
 
 def _unroll(reader: LibraryReader, iterable: Any, n: Any = None) -> Any:
-    """Outside a `for` statement, as in a comprehension. With no factor, its elements are taken side by side."""
+    """Outside a `for` statement. With no factor, its elements are taken side by side."""
     _factor(reader, n)
     return (
         Chain(reader, iterable) if n is None else iterable
@@ -265,7 +265,7 @@ def _list(reader: LibraryReader, values: Any = (), /) -> Any:
 
 @functools.lru_cache(maxsize=256)
 def _nested(function: Any, node: ast.ListComp | ast.GeneratorExp) -> ast.expr:
-    """`sum(x for a in p for b in q)` as `sum(sum(x for b in q) for a in p)`, in which each loop is of its own."""
+    """`sum(x for a in p for b in q)` as `sum(sum(x for b in q) for a in p)`: a loop for each."""
     element = node.elt
     for clause in reversed(node.generators[1:]):
         inner = ast.copy_location(ast.GeneratorExp(element, [clause]), node)

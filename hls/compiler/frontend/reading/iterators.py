@@ -198,7 +198,7 @@ class Zip(PythonIterator):
         return super().advance(reader)
 
     def _by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
-        """Taking an element has no effect on all but the last source, so it does not matter which ends first."""
+        """Only the last source may notice that an element is taken, so any may end first."""
         if len(sources) == 1:
             return replace(sources[0], item=lambda n: self._joined(reader, [sources[0].item(n)]))
         counts, tests = (

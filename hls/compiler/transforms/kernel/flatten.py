@@ -102,7 +102,7 @@ def flattened(outer: Loop, origins: Origins) -> Loop:
 
 
 def _restarting(inner: Loop) -> list[Carried]:
-    """Counters, and the like. They are set back as the loop ends, so no multiplexer stands before their use."""
+    """Counters, and the like. Set back as the loop ends, they need no multiplexer before their use."""
     counters = {counter.net for counter in inner.counters}
     return [
         each

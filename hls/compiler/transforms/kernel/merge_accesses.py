@@ -1,4 +1,4 @@
-"""Lets accesses share a port: loads of the same word, and stores or sends on paths that exclude each other."""
+"""Lets accesses share a port: loads of one word, and stores or sends that exclude each other."""
 
 import functools
 from dataclasses import replace

@@ -20,13 +20,13 @@ from hls.compiler.ir.program import (
 
 def drop_idle_peek(program: Program) -> Program:
     """A call waits for its packet to begin. It need not, if it reads the packet before it sends anything."""
-    peek, *body = program.calls.body or [None]
+    peek, *body = program.calls.body
     if not isinstance(peek, Receive) or peek.consumes or peek.words or not _receives_first(body):
         return program
-    return program.with_calls(replace(program.calls, body=body))  # type: ignore[arg-type]
+    return program.with_calls(replace(program.calls, body=body))
 
 
-def _receives_first(steps: list) -> bool:
+def _receives_first(steps: list[Step]) -> bool:
     for step in steps:
         if any(isinstance(each, (Receive, Send, EndPacket)) for each in all_steps([step])):
             certain = _receives_first(step.body) if isinstance(step, Loop) else isinstance(step, Receive)
@@ -43,7 +43,8 @@ def mark_last_beat(program: Program) -> Program:
     if around and (sends[0].when is not ops.ONE or any(loop.when is not ops.ONE for loop in around[1:])):
         return program
     last, later = ops.ONE, set()
-    for loop, inner in reversed(list(zip(around, [*around[1:], sends[0]], strict=False))):
+    holding: list[Step] = [*around[1:], sends[0]]
+    for loop, inner in reversed(list(zip(around, holding, strict=False))):
         later |= {net for step in loop.body[loop.body.index(inner) :] for net in step.defines}
         if loop.abort is not ops.ZERO or nets_read([loop.again]) & later:
             return program
@@ -70,7 +71,9 @@ def _loops_around(loop: Loop, step: Step) -> list[Loop]:
 
 def send_from_loop(program: Program) -> Program:
     """A result that the last loop holds in its registers is offered in its last iteration, a cycle sooner."""
-    *before, loop, send = [None, None, *program.calls.body]
+    if len(program.calls.body) < 2:
+        return program
+    *before, loop, send = program.calls.body
     if not (isinstance(loop, Loop) and isinstance(send, Send) and loop.when is ops.ONE):
         return program
     if loop.body or loop.abort is not ops.ZERO or nets_read(program.calls.results) & set(loop.defines):
@@ -83,5 +86,5 @@ def send_from_loop(program: Program) -> Program:
     if not all(delays.is_wiring(node) or not node.args for node in walk(send.operands)):
         return program
     send = replace(send, when=ops.and_(ops.not_(loop.again), send.when))
-    body = [*before[2:], replace(loop, body=[send])]
-    return program.with_calls(replace(program.calls, body=body))  # type: ignore[arg-type]
+    body = [*before, replace(loop, body=[send])]
+    return program.with_calls(replace(program.calls, body=body))

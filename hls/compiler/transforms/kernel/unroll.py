@@ -90,10 +90,8 @@ def _unrolled(loop: Loop, factor: int, origins: Origins) -> Loop:
         copies.add()
     for each in (each for each in loop.carried if each.net not in counted):
         carried.append(replace(each, next=(copies.latest if each.final else copies.values)[each.net]))
-    tests = {"again": copies.again, "abort": copies.abort}
-    return replace(
-        loop, body=copies.steps, carried=carried, trips=trips, counters=counters, unroll=factor, **tests
-    )  # type: ignore[arg-type]
+    loop = replace(loop, body=copies.steps, carried=carried, again=copies.again, abort=copies.abort)
+    return replace(loop, trips=trips, counters=counters, unroll=factor)
 
 
 def _inlined(loop: Loop, after: Substitution, origins: Origins) -> list[Step]:

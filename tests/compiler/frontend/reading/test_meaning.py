@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import hls
-from hls.compiler.frontend.kernels.model import arguments_of
+from hls.compiler.kernel_model import calls_of
 from hls.compiler.kernel_stage import UserKernel
 from hls.data.stimulus.random_beats import random_beats
 from hls.sim.verify.run import verify
@@ -34,7 +34,8 @@ def rows_for(source):
     with imported(source) as names:
         kernel = names["top"]
         source = UserKernel.of(kernel)().takes()
-        return list(map(copy.deepcopy, arguments_of(kernel, random_beats(source, 40).fields)))
+        beats = random_beats(source, 40)
+        return [copy.deepcopy(call.arguments) for call in calls_of(kernel, beats.fields, beats.last)]
 
 
 @pytest.mark.parametrize("name", CASES)
