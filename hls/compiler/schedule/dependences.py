@@ -76,6 +76,9 @@ class _Addresses:
 
     def __init__(self, region: Region) -> None:
         self.counters = region.loop.counters if region.loop else []
+        self.trips = [counter.trips for counter in self.counters]
+        if region.loop and len(self.counters) < len(region.loop.sources):
+            self.trips.append(FARTHEST + 1)  # a loop around them that has no counter starts them again
         self.varying = {each.net for each in region.carried}
         self.varying |= {net for step in region.steps for net in step.defines}
         self.strides = {each.net: _stride(each.net, each.next) for each in region.carried}
@@ -114,7 +117,7 @@ class _Addresses:
                 steady += factor * stride * distance
             elif nets_read([term]) & self.varying:
                 return None
-        moves = _counter_moves([counter.trips for counter in self.counters], distance) if factors else [()]
+        moves = _counter_moves(self.trips, distance) if factors else [()]
         return [
             steady + sum(factors.get(c.net, 0) * moved for c, moved in zip(self.counters, move, strict=False))
             for move in moves

@@ -43,7 +43,9 @@ class RegionScheduler:
     def _reshaped(self, sharing: int) -> Problem:
         """`sharing` operations may take turns on one unit."""
         region, budget = self.region, self.target.budget
-        late = [net for net, sources in feedback(region).items() if net in sources]
+        sources = feedback(region)
+        computed = (each.net for each in region.carried if each.next.core.op is not Op.READ)
+        late = [net for net in computed if net in sources[net]]
         new = reshape_arithmetic(region.roots, late, self.target.family, sharing, self.origins)
         region = region.rewritten(new)
         return Problem(region.rewritten(split_wide(region.roots, budget, self.origins)), budget, self.origins)

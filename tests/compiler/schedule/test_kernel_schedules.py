@@ -11,7 +11,7 @@ import pytest
 from hls import Beats, HlsError
 from hls.backend.estimate.yosys import synthesise
 from hls.backend.rtl.hdl import convert_design
-from hls.compiler.schedule.adder_graph import adder_graph
+from hls.compiler.transforms.kernel.adder_graph import adder_graph
 from hls.design.load import load_design
 from hls.sim.run import simulate
 from tests.compiler.kernels import kernel_design

@@ -24,7 +24,7 @@ METHODS = ("append", "appendleft", "pop", "popleft", "clear", "extend")
 def make_deque(reader: Reader, iterable: Any = (), maxlen: Any = None) -> Deque:
     if maxlen is None or (most := reader.constant(maxlen, "maxlen")) < 1:
         raise HlsError("a deque needs a maxlen of 1 or more", hint="Write deque([0] * 8, maxlen=8).")
-    reader.findings.is_streaming = True
+    reader.findings.note_streaming()
     if not isinstance(iterable, Elements):
         values = Row(tuple(reader.iterate(iterable))) if reader.table_length(iterable) is None else iterable
         iterable = Elements(reader.length(values), partial(reader.get_item, values))

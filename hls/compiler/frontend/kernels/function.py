@@ -3,14 +3,15 @@
 import ast
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from hls.compiler.frontend.kernels.arrays import InRegisters
 from hls.compiler.frontend.kernels.fixed_point import kind_of
 from hls.compiler.frontend.kernels.memories import RamArray, Words
-from hls.compiler.frontend.kernels.plan import Plan
-from hls.compiler.frontend.kernels.predicates import FAULTED
+from hls.compiler.frontend.kernels.plan import Plan, TurnsOutStreaming
+from hls.compiler.frontend.kernels.predicates import outlasts
 from hls.compiler.frontend.kernels.reader import KernelReader
 from hls.compiler.frontend.kernels.results import PASSED_FAULT, Results
 from hls.compiler.frontend.kernels.streams import ENDED, InputStream, has_ended, note_beat
@@ -45,6 +46,8 @@ Lanes = dict[Net, tuple[str, int]]
 def read_kernel(kernel: Kernel, plan: Plan, passed: Passed) -> Program:
     try:
         return _FunctionReader(kernel, plan, passed).read()
+    except TurnsOutStreaming:
+        return read_kernel(kernel, replace(plan, is_streaming=True), passed)
     except HlsError as error:
         error.location = error.location or kernel.location
         raise
@@ -59,7 +62,7 @@ class _FunctionReader(KernelReader):
         self.takes_packet = any(
             isinstance(kind, (MemoryType, StreamType)) for kind in kernel.arguments.values()
         )
-        self.findings.is_streaming = self.takes_packet or self.yields or isinstance(declared, MemoryType)
+        self.findings.is_streaming = plan.is_streaming or self.takes_packet or self.yields
         self.results = Results(
             self, next(iter(getattr(declared, "__args__", [None]))) if self.yields else declared
         )
@@ -211,11 +214,8 @@ class _FunctionReader(KernelReader):
 
     def _ending(self, end: Path, holder: ListObject, value: Row | None) -> Path:
         """Keeps only what outlasts the function."""
-        lasting = (FAULTED, ENDED, FAULT_BEFORE)
         end.store = {
-            k: v
-            for k, v in end.store.items()
-            if k in lasting or isinstance(k, Words) or getattr(k, "is_implicit", False)
+            key: value for key, value in end.store.items() if outlasts(key) or isinstance(key, Words)
         }
         end.store |= {EMITS: value is not None} | ({} if value is None else {holder: value})
         return end

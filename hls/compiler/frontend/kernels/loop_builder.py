@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from hls.compiler.frontend.kernels.carried_lists import LONGEST_CARRIED, Snapshots, only_in, renamed
 from hls.compiler.frontend.kernels.fixed_point import kind_of
 from hls.compiler.frontend.kernels.loop_ranges import NO_CHANGE, Guess, drift, widen
 from hls.compiler.frontend.kernels.memories import RamArray, Words, one_of, options_of, position_among
-from hls.compiler.frontend.kernels.predicates import Route
+from hls.compiler.frontend.kernels.predicates import Route, outlasts
 from hls.compiler.frontend.reading.constants import is_same
 from hls.compiler.frontend.reading.lists import ListObject
 from hls.compiler.frontend.reading.paths import Path
@@ -27,7 +28,6 @@ from hls.support.errors import HlsError
 
 MOST_TRIALS = 60
 NARROWING_TRIALS = 20
-LONGEST_CARRIED_TUPLE = 64  # a longer tuple of constants is a table
 Slot = tuple[Any, ...]  # a key of the store, then positions within a list or a tuple
 Store = dict[Any, Any]
 
@@ -80,6 +80,7 @@ class LoopBuilder:
         self.guesses: dict[Slot, Guess] = {}
         self.lost: set[Any] = set()  # keys whose shape changes from one iteration to the next
         self.options: dict[Any, tuple[RamArray, ...]] = {}  # keys that are one RAM or another
+        self.snapshots = Snapshots()
         cursor = form.cursor
         self.index = cursor and register(cursor.name, cursor.range, cursor.range.lo)
         self.guard = self.start.facts.narrow(cursor.more(cursor.first)) if cursor and cursor.more else ops.ONE
@@ -164,7 +165,7 @@ class LoopBuilder:
         return facts
 
     def _back_store(self, trial: _Trial) -> Store:
-        """A list that replaces another, unshared, counts as that one. A new RAM is copied into the old."""
+        """A new RAM that replaces another is copied into it."""
         reader = self.reader
         for key, old in trial.head.items():
             new = reader.path.store.get(key)
@@ -173,7 +174,7 @@ class LoopBuilder:
                     new.shape,
                     new.words.element,
                 ) and old.words.array.initial is None
-                if alike and self._only_in(key, old.words, trial.head) and not self._is_older(new):
+                if alike and only_in(reader, {key}, old.words, trial.head) and not self._is_older(new):
                     old.fill(reader, new)
                     trial.copied.add(key)
         back = reader.path.store
@@ -182,17 +183,8 @@ class LoopBuilder:
             for key in trial.head
             if key not in self.lost
         }
-        for key, old in trial.head.items():
-            new = store.get(key)
-            if (
-                isinstance(old, ListObject)
-                and isinstance(new, ListObject)
-                and new is not old
-                and old.twin([old, new])
-            ):
-                if all(self._only_in(key, *each) for each in ((old, trial.head), (new, back), (old, back))):
-                    store[key], store[old] = old, back[new]
-        return store
+        lists = renamed(reader, trial.head, back) | self.snapshots.following(trial.head, back)
+        return store | {key: value for key, value in lists.items() if key in store}
 
     @property
     def _existing(self) -> list[Any]:
@@ -200,12 +192,6 @@ class LoopBuilder:
 
     def _is_older(self, array: RamArray) -> bool:
         return array.words in self._existing
-
-    def _only_in(self, key: Any, value: Mutable, store: Store) -> bool:
-        """Whether no other variable and no running loop leads to this object, or to one that it may be."""
-        others = [held for other, held in store.items() if isinstance(other, tuple) and other != key]
-        found = reachable([*others, *self.reader.iterating], store)
-        return None not in value.holders and not any(each is value or each in value.rivals for each in found)
 
     # The store as numbers
 
@@ -258,7 +244,7 @@ class LoopBuilder:
         rows = reader._as_row(a), reader._as_row(b)
         if rows[0] is None or rows[1] is None or len(rows[0]) != len(rows[1]):
             return False
-        small = all(isinstance(side, Row) or len(side) <= LONGEST_CARRIED_TUPLE for side in (a, b))
+        small = all(isinstance(side, Row) or len(side) <= LONGEST_CARRIED for side in (a, b))
         return small and all(map(self._same_shape, rows[0], rows[1]))
 
     # From the end of an iteration to the start of the next
@@ -271,7 +257,11 @@ class LoopBuilder:
             return False
         store = self._encoded(trial.carried_back)
         if lost := {key for key, value in store.items() if not self._same_shape(value, trial.head[key])}:
-            self.lost |= lost
+            taken = [key for key in store if key in lost and self.snapshots.take(key, self.start.store)]
+            self.lost |= set() if taken else lost
+            return False
+        if self.snapshots.found_rival:
+            self.snapshots.found_rival = False
             return False
         tighter, settled = {}, True
         for slot, old, new in (
@@ -379,7 +369,7 @@ class LoopBuilder:
             self._end_with_cursor(trial, loop, carried, following)
         elif trial.back:
             reader.path = trial.back
-            reader.attempt(lambda: self._go_round(loop, may_abort=True))
+            reader.attempt(lambda: self._go_round(trial, loop, may_abort=True))
         reader.depth = depth
         return loop
 
@@ -399,8 +389,8 @@ class LoopBuilder:
 
         def finish() -> None:
             finals = self._decoded(self._mapped(trial.head, final))
-            kept = (key for key in finals if key not in self.lost and key not in trial.copied)
-            reader.path.store |= {key: finals[key] for key in kept}
+            kept = finals.keys() - self.lost - trial.copied - self.snapshots.keys
+            reader.path.store |= {key: value for key, value in finals.items() if key in kept}
             reader.path.facts = self.start.facts
             if self.form.trips is None:
                 reader.end_stream()
@@ -411,7 +401,7 @@ class LoopBuilder:
                 cursor.more(following) if cursor.more else ops.ne(ops.read(index), ops.const(index.range.hi))
             )
             reader.branch(more, lambda: None, finish)
-            self._go_round(loop, may_abort=bool(cursor.more and self.form.trips))
+            self._go_round(trial, loop, may_abort=bool(cursor.more and self.form.trips))
 
         if trial.back:
             reader.path = trial.back
@@ -422,14 +412,21 @@ class LoopBuilder:
             )
             reader.attempt(finish)
 
-    def _go_round(self, loop: Loop, may_abort: bool) -> None:
+    def _go_round(self, trial: _Trial, loop: Loop, may_abort: bool) -> None:
         """After a fault the values mean nothing, so a loop that they would end is left at once."""
         reader = self.reader
         loop.again = reader.predicate
-        if may_abort and reader.faulted is not ops.ZERO:
-            loop.abort = reader.faulted
-            reader.path = reader.path.forked(conditions=(*reader.path.conditions, loop.abort))
-            reader.leave_by_fault()
+        if not may_abort or reader.faulted is ops.ZERO:
+            return
+        loop.abort = reader.faulted
+        path = reader.path = reader.path.forked(conditions=(*reader.path.conditions, loop.abort))
+        if not (others := trial.finished or trial.exits.broke):
+            return reader.leave_by_fault()
+        # Only what outlasts the call matters now. With the variables of another way out, it costs no logic.
+        has_finals = self.form.cursor and trial.finished
+        lasting = {} if has_finals else {key: value for key, value in path.store.items() if outlasts(key)}
+        path.store, path.facts = others[0].store | lasting, others[0].facts
+        reader.jump(trial.finished)
 
 
 def _name(slot: Slot) -> str:

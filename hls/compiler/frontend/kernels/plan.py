@@ -19,6 +19,7 @@ class Keeps(enum.Enum):
 class Plan:
     keeps: Keeps
     bounded: bool  # a call must take a known number of cycles at most
+    is_streaming: bool = False  # it is known to be, from an earlier reading
 
 
 @dataclass
@@ -31,6 +32,14 @@ class Findings:
         default_factory=dict
     )  # each Memory result's words and scale
     is_streaming: bool = False  # it has a Memory, a deque or a stream, or yields
+
+    def note_streaming(self) -> None:
+        if not self.is_streaming:
+            raise TurnsOutStreaming
+
+
+class TurnsOutStreaming(Exception):
+    """That bears on the loops before too, so the kernel is read again."""
 
 
 class TooLarge(HlsError):

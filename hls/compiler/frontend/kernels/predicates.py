@@ -20,6 +20,11 @@ from hls.lang.numbers import Range
 FAULTED = (None, "faulted")  # the key of the store that says whether Python would have raised by now
 
 
+def outlasts(key: Any) -> bool:
+    """Whether this key of the store is a State or one of the reader's own flags, and no variable."""
+    return key[0] is None and key is not RESULT if isinstance(key, tuple) else key.is_implicit
+
+
 @dataclass(eq=False, kw_only=True)
 class Route(Path):
     conditions: tuple[Expr, ...] = ()  # all hold, counted from the start of the call

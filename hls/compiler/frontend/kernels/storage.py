@@ -21,7 +21,8 @@ def held_state(reader: Reader, state: State, name: str) -> Any:
     declared, words = state.kind, raw_words(state.init)
     scalar, shape = shape_of(declared)
     is_memory, is_large = isinstance(declared, MemoryType), len(words) >= FEWEST_STATE_WORDS
-    reader.findings.is_streaming |= is_memory
+    if is_memory:
+        reader.findings.note_streaming()
     if is_memory or is_large or (shape and _in_ram(reader, declared)):
         array = RamArray.make(reader, name, shape, scalar, initial=tuple(words), must_be_ram=is_memory)
         array.words.may_fault = is_memory or is_large
@@ -55,7 +56,8 @@ def typed_array(reader: Reader, name: str, declared: ArrayType, value: Any) -> A
         raise HlsError(
             f"'{name}' has a type with two dimensions", hint="Use a Memory, or a list with no type."
         )
-    reader.findings.is_streaming |= is_memory
+    if is_memory:
+        reader.findings.note_streaming()
     if _in_ram(reader, declared):
         array = RamArray.make(reader, name, shape, scalar, must_be_ram=is_memory)
         array.fill(reader, value)

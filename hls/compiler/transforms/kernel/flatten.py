@@ -11,12 +11,14 @@ from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.netlist import Net
 from hls.compiler.ir.program import (
     Carried,
+    Load,
     Loop,
     Origins,
     Program,
     Step,
     Substitution,
     all_expressions,
+    nets_inside,
     nets_read,
     register,
     with_loops,
@@ -43,10 +45,10 @@ def flattened(outer: Loop, origins: Origins) -> Loop:
     before, after = outer.body[:position], outer.body[position + 1 :]
     first = register("first", BIT, 1)
     starting, new = ops.read(first), Substitution(origins)
+    before, carried = _bounds_fetched_ahead(outer, before, starting, origins)
     steps: list[Step] = [replace(step, when=ops.and_(starting, step.when)) for step in before]
 
     # What the steps before it gave is held for the rest of the inner loop.
-    carried: list[Carried] = []
     needed = nets_read([*all_expressions([*inner.body, *after]), *inner.results, *outer.results])
     needed |= nets_read(step.when for step in (*inner.body, *after))
     for net in (net for step in before for net in step.defines if net in needed):
@@ -99,6 +101,27 @@ def flattened(outer: Loop, origins: Origins) -> Loop:
     for expr in all_expressions([flat]):
         origins.note(expr, inner.location)
     return flat
+
+
+def _bounds_fetched_ahead(
+    outer: Loop, before: list[Step], starting: Expr, origins: Origins
+) -> tuple[list[Step], list[Carried]]:
+    """Bounds from a RAM are addressed by a counter of their own, which steps as the inner loop starts.
+
+    The outer loop's counter steps as it ends, which the bounds decide: a recurrence through the RAM.
+    """
+    (inner,) = outer.inner
+    deciding = nets_read([inner.when, inner.again])
+    loads = [step for step in before if isinstance(step, Load) and step.word in deciding]
+    addressing, varying = nets_read(load.index for load in loads), nets_inside(outer)
+    ahead, carried = Substitution(origins), []
+    for each in outer.carried:
+        if each.net in addressing and nets_read([each.next]) & varying == {each.net}:
+            net = replace(each.net, name=f"{each.net.name}_ahead")
+            ahead.assign(each.net, ops.read(net))
+            carried.append(Carried(net, each.initial, ops.mux(starting, ahead(each.next), ops.read(net))))
+    early: dict[Step, Step] = {load: replace(load, index=ahead(load.index)) for load in loads}
+    return [early.get(step, step) for step in before], carried
 
 
 def _restarting(inner: Loop) -> list[Carried]:

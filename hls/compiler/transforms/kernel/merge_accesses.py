@@ -25,7 +25,7 @@ def exclusive(a: Expr, b: Expr) -> bool:
 @functools.lru_cache(maxsize=256)
 def _conjuncts(condition: Expr) -> frozenset[Expr]:
     if condition.op is Op.AND and all(arg.is_bit for arg in condition.args):
-        return _conjuncts(condition.args[0]) | _conjuncts(condition.args[1])
+        return _conjuncts(condition.args[0]) | _conjuncts(condition.args[1]) | {condition}
     return frozenset([condition])
 
 
