@@ -8,6 +8,7 @@ from hls.compiler.ir import ops
 from hls.compiler.ir.program import Loop, Program, Send
 from hls.compiler.ir.verifier import InvalidProgram, verify_program
 from hls.compiler.schedule.checker import check_schedule
+from hls.compiler.schedule.dependences import stride_of
 from hls.compiler.schedule.modulo import IntervalTooShort
 from hls.compiler.schedule.regions import cut_into_regions, loop_region
 from hls.compiler.schedule.search import RegionScheduler, Target
@@ -17,14 +18,16 @@ from hls.compiler.transforms.kernel.close_loops import close_loops
 from hls.compiler.transforms.kernel.dead_code import remove_dead_code
 from hls.compiler.transforms.kernel.fill_states import fill_states
 from hls.compiler.transforms.kernel.flatten import flatten_nests
+from hls.compiler.transforms.kernel.late_abort import abort_late
 from hls.compiler.transforms.kernel.merge_accesses import merge_accesses
 from hls.compiler.transforms.kernel.promote import promote_arrays
 from hls.compiler.transforms.kernel.streams import drop_idle_peek, mark_last_beat, send_from_loop
 from hls.compiler.transforms.kernel.unroll import unroll_loops
 from hls.lang.numbers import Range
 
-USUAL_TRIPS = 8  # of a counted loop whose length the data gives. A while loop is taken to end sooner.
-USUAL_WHILE_TRIPS = 2
+USUAL_TRIPS = 8  # of a loop that counts to a bound that the data gives
+USUAL_SEARCH_TRIPS = 4  # of one that does not count
+USUAL_PACKET = 1000
 CYCLES_AROUND = 2  # of a nest's iteration, before and after its inner loop
 
 
@@ -48,6 +51,7 @@ def passes(options: Options, program: Program) -> dict[str, Callable[[Program], 
         "merge accesses": merge_accesses,
         "drop an idle peek": drop_idle_peek,
         "mark the last beat": mark_last_beat,
+        "abort late": abort_late,
         "flatten": functools.partial(flatten_nests, pays=pays, calls_too=options.overlaps_calls),
         "send from the last loop": send_from_loop,
         "remove dead code again": remove_dead_code,
@@ -99,9 +103,11 @@ class _Flattening:
         """Flat, every iteration takes the interval that the work around the inner loop needs."""
         (inner,) = nest.inner
         alone = RegionScheduler(loop_region(inner), self.target, self.origins).fastest()
-        is_counted = all(source.is_exact for source in inner.sources)
-        trips = (inner.trips or 1) if is_counted else min(USUAL_TRIPS, inner.trips or USUAL_WHILE_TRIPS)
-        trips = USUAL_TRIPS if inner.per_beat else trips
+        trips = USUAL_TRIPS if any(map(stride_of, inner.carried)) else USUAL_SEARCH_TRIPS
+        if inner.per_beat != 0:
+            trips = USUAL_PACKET
+        elif inner.trips:
+            trips = inner.trips if all(each.is_exact for each in inner.sources) else min(inner.trips, trips)
         around = CYCLES_AROUND + len(nest.body) - 1
         affordable = ((trips - 1) * alone.interval + alone.depth + min(around, 2 * CYCLES_AROUND)) // trips
         try:

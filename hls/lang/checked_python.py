@@ -16,7 +16,8 @@ import numpy as np
 
 from hls.lang.definitions import outer_names
 from hls.lang.instrumented import instrumented, is_instrumented
-from hls.lang.values import State, conform, is_type
+from hls.lang.numbers import MemoryType
+from hls.lang.values import State, TypedList, conform, is_type
 
 # What the circuit reports as a fault, beside a raise statement. Anything else is a mistake in the kernel.
 FAULTS = (ZeroDivisionError, OverflowError, IndexError, AssertionError, ValueError, StopIteration)
@@ -142,4 +143,6 @@ def _named_states(function: FunctionType, visited: set[FunctionType]) -> Iterato
 
 
 def _conform(value: Any, kind: Any, name: str) -> Any:
+    if isinstance(kind, MemoryType) and isinstance(value, (TypedList, State)) and value.kind == kind:
+        return value  # a Memory is named, as in plain Python, and not copied
     return conform(value, kind, name) if is_type(kind) else value

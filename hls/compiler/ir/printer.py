@@ -83,7 +83,11 @@ class _Printer:
         for step in loop.body:
             self._step(step)
         for each in loop.carried:
-            targets = [f"next {self._name(each.net, each.net.name)}"] if each.initial else []
+            targets = (
+                [f"{'later' if each.lags else 'next'} {self._name(each.net, each.net.name)}"]
+                if each.initial
+                else []
+            )
             targets += [f"final {self._name(each.final, each.final.name)}"] if each.final else []
             self._line(f"{' = '.join(targets)} = {self._value(each.next)}")
         if loop.abort is not ops.ZERO:

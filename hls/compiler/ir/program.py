@@ -150,6 +150,7 @@ class Carried:
     initial: Expr | None
     next: Expr
     final: Net | None = None
+    lags: bool = False  # it may still have the value of any earlier iteration, so nothing waits for it
 
     def rewritten(self, new: Rewrite) -> Carried:
         return replace(self, initial=self.initial and new(self.initial), next=new(self.next))
@@ -177,7 +178,7 @@ class SourceLoop:
 class Loop:
     """If `when` holds, the body runs, and then again for as long as `again` holds and `abort` does not.
 
-    An abort is a fault, which leaves all the loops around too. So it is known late at no cost.
+    An abort is a fault. It holds from then on, and the loop may also end in a later iteration.
     """
 
     body: list[Step]

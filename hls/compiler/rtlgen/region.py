@@ -42,7 +42,8 @@ class RegionCircuit:
         """A final net shares the carried one's register, unless an unwanted iteration would overwrite it."""
         schedule, written = self.schedule, self.schedule.written
         if each.initial:
-            self.datapath.carried[ops.read(each.net)] = written[each.net]
+            # One that lags is read once, so that the whole iteration sees one value.
+            self.datapath.carried[ops.read(each.net)] = 0 if each.lags else written[each.net]
             if each.net in schedule.bypassed:
                 key = (ops.read(each.net), written[each.net] - schedule.interval)
                 self.datapath.bypasses[key] = partial(self._bypass, each)

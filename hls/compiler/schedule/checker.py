@@ -89,7 +89,7 @@ def _carried(schedule: Schedule) -> Iterator[str]:
     values: dict[object, Expr] = dict(schedule.region.kept.items())
     for each in schedule.region.carried:
         values |= {net: each.next for net in (each.net if each.initial else None, each.final) if net}
-        if each.initial and each.net in read:
+        if each.initial and each.net in read and not each.lags:
             written, computed = schedule.written[each.net] - schedule.interval, schedule.times[each.next]
             ready = (
                 Time(written, computed.ns + delays.LEVEL - SLACK)

@@ -1,6 +1,7 @@
 """The order that accesses must keep, within an iteration and from one to another."""
 
 import itertools
+import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,11 +9,13 @@ from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op
 from hls.compiler.ir.linear import constant_gap, linear
 from hls.compiler.ir.netlist import Net
-from hls.compiler.ir.program import Access, Array, EndPacket, Load, Receive, Send, Store, nets_read
+from hls.compiler.ir.program import Access, Array, Carried, EndPacket, Load, Receive, Send, Store, nets_read
 from hls.compiler.schedule.regions import Region
+from hls.lang.numbers import Range
 
 DEEPEST_LUT_RAM = 64  # a deeper one is a block RAM, whose word comes a cycle after its address
 FARTHEST = 48  # iterations. Accesses that meet no sooner are taken to meet then.
+_NONE = Range(0, 0)
 
 
 def is_block_ram(array: Array) -> bool:
@@ -81,7 +84,8 @@ class _Addresses:
             self.trips.append(FARTHEST + 1)  # a loop around them that has no counter starts them again
         self.varying = {each.net for each in region.carried}
         self.varying |= {net for step in region.steps for net in step.defines}
-        self.strides = {each.net: _stride(each.net, each.next) for each in region.carried}
+        self._varying_terms: dict[Expr, bool] = {}
+        self.strides = {each.net: stride_of(each) for each in region.carried}
 
     def first_meeting(self, first: Expr, second: Expr, distances: range) -> int | None:
         """The least distance at which `second` can be the address that `first` was."""
@@ -89,45 +93,59 @@ class _Addresses:
             return None
         (a, modulus), (b, other) = _unwrapped(first), _unwrapped(second)
         moduli = {modulus, other} - {0}
-        terms, later = linear(a), linear(b)
-        offset = later.pop(ops.ONE, 0) - terms.pop(ops.ONE, 0)
-        if terms != later or len(moduli) > 1:
+        if len(moduli) > 1:
             return distances[0] if distances else None
+        modulus, earlier, later = max(moduli, default=0), linear(a), linear(b)
+        shared = {term: factor for term, factor in earlier.items() if later.get(term) == factor}
+        offset = _span(later, without=shared) - _span(earlier, without=shared)
         for distance in distances:
-            changes = self._changes(terms, distance, max(moduli, default=0))
-            if changes is None or distance == FARTHEST and any(changes):
+            changes = self._changes(shared, distance, modulus)
+            if any(_may_be_zero(offset + change, modulus) for change in changes):
                 return distance
-            if any(
-                (offset + change) % max(moduli) == 0 if moduli else offset + change == 0 for change in changes
-            ):
+            if distance == FARTHEST and any(change != _NONE for change in changes):
                 return distance
         return None
 
-    def _changes(self, terms: dict[Expr, int], distance: int, modulus: int) -> list[int] | None:
-        """All that the sum can change by in so many iterations, if that is known."""
+    def _changes(self, terms: dict[Expr, int], distance: int, modulus: int) -> list[Range]:
+        """All that the sum can change by in so many iterations."""
         if distance == 0:
-            return [0]
-        steady, factors = 0, dict[Net, int]()
+            return [_NONE]
+        change, factors = _NONE, dict[Net, int]()
         for term, factor in terms.items():
             net = term.detail if term.op is Op.READ else None
-            stride, wraps_at = self.strides.get(net) or (None, 0)  # type: ignore[arg-type]
+            stride, wraps_at = (net and self.strides.get(net)) or (None, 0)
             if any(net is counter.net for counter in self.counters):
                 factors[term.detail] = factor
             elif stride is not None and (not wraps_at or (modulus and wraps_at * factor % modulus == 0)):
-                steady += factor * stride * distance
-            elif nets_read([term]) & self.varying:
-                return None
+                change += _only(factor * stride * distance)
+            elif self._varies(term):
+                change += (term.range - term.range) * _only(factor)
         moves = _counter_moves(self.trips, distance) if factors else [()]
-        return [
-            steady + sum(factors.get(c.net, 0) * moved for c, moved in zip(self.counters, move, strict=False))
-            for move in moves
-        ]
+        weights = [factors.get(counter.net, 0) for counter in self.counters]
+        return [change + _only(sum(map(operator.mul, weights, move))) for move in moves]
+
+    def _varies(self, term: Expr) -> bool:
+        if term not in self._varying_terms:
+            self._varying_terms[term] = not self.varying.isdisjoint(nets_read([term]))
+        return self._varying_terms[term]
 
 
-def _stride(net: Net, following: Expr) -> tuple[int, int] | None:
+def _only(value: int) -> Range:
+    return Range(value, value)
+
+
+def _span(terms: dict[Expr, int], without: dict[Expr, int]) -> Range:
+    return sum((term.range * _only(factor) for term, factor in terms.items() if term not in without), _NONE)
+
+
+def _may_be_zero(values: Range, modulus: int) -> bool:
+    return values.hi // modulus * modulus >= values.lo if modulus else 0 in values
+
+
+def stride_of(each: Carried) -> tuple[int, int] | None:
     """What a carried net gains in each iteration, and the modulus at which it wraps, or 0."""
-    value, modulus = _unwrapped(following)
-    step = constant_gap(value, ops.read(net))
+    value, modulus = _unwrapped(each.next)
+    step = constant_gap(value, ops.read(each.net))
     return None if step is None else (step, modulus)
 
 

@@ -45,7 +45,7 @@ class Problem:
         self.nodes = list(walk(region.roots))
         self.dependences = dependences_of(region)
         self.sources = feedback(region)
-        self.carried = sorted(region.carried, key=lambda each: len(self.sources[each.net] | {each.net}))
+        self.carried = sorted(region.carried, key=self._rank)
         self.receives = [step for step in region.steps if isinstance(step, Receive)]
         self.reads = Counter(s.array for s in region.steps if isinstance(s, Load) and is_block_ram(s.array))
         self.writes = Counter(step.array for step in region.steps if isinstance(step, Store))
@@ -55,6 +55,10 @@ class Problem:
         # What decides on a beat starts at once. The rest waits for the beat to be in its registers.
         deciding = nets_read([region.again, *(step.when for step in self.receives)])
         self.deciding = deciding.union(*(self.sources.get(net, ()) for net in deciding))
+
+    def _rank(self, each: Carried) -> tuple[int, bool]:
+        """Those that others come from are first, and a mere copy is last in its recurrence."""
+        return len(self.sources[each.net] | {each.net}), each.next.core.op is Op.READ
 
     def _steady(self) -> set[Expr]:
         varying = {each.net for each in self.carried}.union(*(step.defines for step in self.region.steps))
@@ -91,7 +95,7 @@ def schedule_at(problem: Problem, interval: int, copies: dict[Array, int], effor
     for _ in range(ROUNDS):
         if not (late := scheduler.attempt()):
             return scheduler.result()
-    raise IntervalTooShort(late[0])
+    raise IntervalTooShort(scheduler.cause(late))
 
 
 class _Scheduler:
@@ -99,6 +103,7 @@ class _Scheduler:
         self.problem, self.region, self.budget = problem, problem.region, problem.budget
         self.interval, self.copies, self.effort = interval, copies, effort
         self.earliest: dict[Access, int] = dict.fromkeys(self.region.steps, 0)
+        self._keeps_order = True  # of accesses, from one iteration to the next
         waits = int(bool(problem.receives) and not effort.chains)
         self.ready = {c.net: Time(0 if c.net in problem.deciding else waits) for c in problem.carried}
         self.before: dict[Access, list[Dependence]] = {step: [] for step in self.region.steps}
@@ -120,7 +125,19 @@ class _Scheduler:
         for step in steps[cut:]:
             self._place(step)
         self.decided = self.times.place([self.region.again]).cycle
-        return [*late, *self._broken_dependences(), *self._early_effects()]
+        self._broken_accesses = (
+            [*self._broken_dependences(), *self._early_effects()] if self._keeps_order else []
+        )
+        return [*late, *self._broken_accesses]
+
+    def cause(self, late: list[Limit]) -> Limit:
+        """A recurrence drags along all that follows it. If the variables settle alone, it is not theirs."""
+        of_accesses = [*self._broken_accesses, *late]
+        self._keeps_order = False
+        for _ in range(ROUNDS // 2 if self._broken_accesses else 0):
+            if not (late := self.attempt()):
+                return of_accesses[0]
+        return late[0]
 
     def _special(self, node: Expr) -> Time | None:
         if node.op is Op.READ:
@@ -136,9 +153,9 @@ class _Scheduler:
         computed = self.times.place([each.next])
         needed = Time(computed.cycle + 1 - self.interval)
         in_recurrence = each.net in self.problem.sources[each.net] or each.net in self.problem.deciding
-        if self.effort.chains and in_recurrence and 0 < computed.ns < self.budget - 2 * delays.LEVEL:
+        if self.effort.chains and in_recurrence and computed.ns < self.budget - 2 * delays.LEVEL:
             needed = Time(computed.cycle - self.interval, computed.ns + delays.LEVEL)
-        if not each.initial or needed <= self.ready[each.net]:
+        if not each.initial or each.lags or needed <= self.ready[each.net]:
             return []
         self.ready[each.net] = needed
         if ops.read(each.net) not in self.times.of:
@@ -151,7 +168,11 @@ class _Scheduler:
 
     def _place(self, step: Access) -> None:
         operands, times = self.times.place(step.operands), self.times
-        placed = (each for each in self.before[step] if each.first in self.cycles)
+        placed = (
+            each
+            for each in self.before[step]
+            if each.first in self.cycles and (self._keeps_order or not each.distance)
+        )
         earliest = max([self.earliest[step], *(self._first_cycle(each) for each in placed)])
         if isinstance(step, Load):
             cycle = self._load(step, max(operands, Time(earliest)))

@@ -77,7 +77,7 @@ def _access(step: Access) -> Access:
 
 def loop_region(loop: Loop, name: str = "loop") -> Region:
     steps = [_access(step) for step in loop.body if not isinstance(step, Loop)]
-    return Region(name, steps, loop, loop.carried, ops.and_(loop.again, ops.not_(loop.abort)))
+    return Region(name, steps, loop, loop.carried, loop.again)
 
 
 @dataclass(eq=False)
@@ -146,7 +146,7 @@ class _Cutter:
             parts += [stretch, inner]
             stretch, after.name = after, self._name("part")
         stretch.moves = {each.net: each.next for each in loop.carried if each.next is not ops.read(each.net)}
-        stretch.exits = [(ops.and_(loop.again, ops.not_(loop.abort)), first)]
+        stretch.exits = [(loop.again, first)]
         self._close(stretch, computed, aliases)
         return Nest(loop, [*parts, stretch])
 
@@ -203,7 +203,7 @@ def feedback(region: Region) -> dict[Net, set[Net]]:
     for step in region.steps:
         if isinstance(step, Load):
             bit[step.word] = mask_of(step.index)
-    reach = {each.net: mask_of(each.next) for each in region.carried}
+    reach = {each.net: 0 if each.lags else mask_of(each.next) for each in region.carried}
     for through in nets:
         for net in nets:
             if reach[net] & bit[through]:

@@ -1,6 +1,8 @@
 """The shortest interval at which a region can be scheduled, and what it costs in copies of RAMs."""
 
 import functools
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from hls.compiler import delays
@@ -12,6 +14,7 @@ from hls.compiler.schedule.modulo import Effort, IntervalTooShort, Problem, sche
 from hls.compiler.schedule.regions import Region, feedback
 from hls.compiler.schedule.schedule import Limit, Schedule
 from hls.compiler.transforms.kernel.arithmetic import reshape_arithmetic
+from hls.compiler.transforms.kernel.speculate import can_speculate, speculate
 from hls.compiler.transforms.kernel.split_wide import split_wide
 
 UNLIMITED = 1 << 30  # the interval of a stretch, which never overlaps with itself
@@ -40,7 +43,7 @@ class RegionScheduler:
         )
         self._problem = functools.cache(self._reshaped)
 
-    def _reshaped(self, sharing: int) -> Problem:
+    def _reshaped(self, sharing: int, speculates: bool = False) -> Problem:
         """`sharing` operations may take turns on one unit."""
         region, budget = self.region, self.target.budget
         sources = feedback(region)
@@ -48,6 +51,8 @@ class RegionScheduler:
         late = [net for net in computed if net in sources[net]]
         new = reshape_arithmetic(region.roots, late, self.target.family, sharing, self.origins)
         region = region.rewritten(new)
+        if speculates:
+            region = region.rewritten(speculate(region.roots, self.origins))
         return Problem(region.rewritten(split_wide(region.roots, budget, self.origins)), budget, self.origins)
 
     def fastest(self, at_least: int = 1, at_most: int = LONGEST_INTERVAL) -> Schedule:
@@ -73,21 +78,24 @@ class RegionScheduler:
         return replace(best, limit=limit)
 
     def _at(self, interval: int) -> Schedule:
-        """A shared unit is slower, and chaining costs multiplexers, so each is tried in its turn."""
+        """A shared unit is slower, and chaining and speculating cost logic, so each is tried in its turn."""
         plain = self._problem(1)
         copies = {a: -(-reads // (2 * interval - plain.writes[a])) for a, reads in plain.reads.items()}
-        attempts = [(interval, False)] * (interval > 1 and self._sharable) + [(1, False)]
-        attempts += [(1, True)] * (
-            self.region.again is not ops.ONE or bool(self.region.loop and self.region.loop.sources[1:])
-        )
+        attempts = [(self._problem(interval), True, False)] if interval > 1 and self._sharable else []
         failures = []
-        for sharing, chains in attempts:
-            problem = self._problem(sharing)
+        for problem, shares, chains in itertools.chain(attempts, self._unshared()):
             try:
-                return schedule_at(problem, interval, copies, _effort(problem, sharing > 1, chains))
+                return schedule_at(problem, interval, copies, _effort(problem, shares, chains))
             except IntervalTooShort as failure:
                 failures.append(failure)
         raise next((each for each in reversed(failures) if each.limit.kind), failures[-1])
+
+    def _unshared(self) -> Iterator[tuple[Problem, bool, bool]]:
+        yield self._problem(1), False, False
+        if self.region.again is not ops.ONE or (self.region.loop and self.region.loop.sources[1:]):
+            yield self._problem(1), False, True
+            if can_speculate(self.region.roots):
+                yield from ((self._problem(1, True), False, chains) for chains in (False, True))
 
     def _resource_bound(self) -> tuple[int, Limit | None]:
         problem, steps = self._problem(1), self.region.steps

@@ -14,6 +14,7 @@ from hls.compiler.frontend.kernels.plan import Plan, TurnsOutStreaming
 from hls.compiler.frontend.kernels.predicates import outlasts
 from hls.compiler.frontend.kernels.reader import KernelReader
 from hls.compiler.frontend.kernels.results import PASSED_FAULT, Results
+from hls.compiler.frontend.kernels.storage import long_list
 from hls.compiler.frontend.kernels.streams import ENDED, InputStream, has_ended, note_beat
 from hls.compiler.frontend.reading.lists import ListObject
 from hls.compiler.frontend.reading.paths import RESULT, Path
@@ -167,7 +168,8 @@ class _FunctionReader(KernelReader):
     def read_Return(self, node: Any) -> None:
         if len(self.calling) > 1 or node.value is None:
             return super().read_Return(node)
-        value = self.visit(node.value)
+        is_built = isinstance(node.value, ast.ListComp)
+        value = (is_built and long_list(self, "result", node.value)) or self.visit(node.value)
         if self.yields and value is not None:
             raise HlsError("nothing takes what a generator returns", hint="Yield it.")
         self.path.store[RESULT] = None if value is None else self.results.checked(value)

@@ -14,7 +14,6 @@ from hls.compiler.frontend.kernels.loop_ranges import NO_CHANGE, Guess, drift, w
 from hls.compiler.frontend.kernels.memories import RamArray, Words, one_of, options_of, position_among
 from hls.compiler.frontend.kernels.predicates import Route, outlasts
 from hls.compiler.frontend.reading.constants import is_same
-from hls.compiler.frontend.reading.lists import ListObject
 from hls.compiler.frontend.reading.paths import Path
 from hls.compiler.frontend.reading.statements import LoopExits
 from hls.compiler.frontend.reading.values import Mutable, Num, Reader, Row, Unusable, reachable
@@ -28,6 +27,7 @@ from hls.support.errors import HlsError
 
 MOST_TRIALS = 60
 NARROWING_TRIALS = 20
+SPARE_BITS = 32
 Slot = tuple[Any, ...]  # a key of the store, then positions within a list or a tuple
 Store = dict[Any, Any]
 
@@ -130,7 +130,7 @@ class LoopBuilder:
             return Num(ops.read(nets[slot]), guess.kind)
 
         head = self._mapped(self._encoded(start.store), at_head)
-        hint = "Keep its type and length, and change lists in place."
+        hint = "Keep its type and length. For a stack or a queue, use a deque with a maxlen."
         for key in self.lost:
             head[key] = Unusable(
                 HlsError(
@@ -149,13 +149,19 @@ class LoopBuilder:
             ends = reader.attempt(
                 lambda: self.form.body(ops.read(self.index) if self.index else ops.ZERO, trial.finished)
             )
-            if reader.attempt(lambda: reader.arrive(trial.exits.continued, ends, [], waiting)):
+            if reader.attempt(lambda: self._reach_back(trial, ends, waiting)):
                 trial.carried_back = self._back_store(trial)
                 trial.back = reader.path
         finally:
             reader.loops.pop()
             reader.body, reader.depth = around
         return trial
+
+    def _reach_back(self, trial: _Trial, ends: list[Path], waiting: int) -> None:
+        reader = self.reader
+        reader.arrive(trial.exits.continued, ends, [], waiting)
+        for key in {slot[0]: None for slot, guess in self.guesses.items() if guess.is_checked}:
+            reader.path.store |= self._mapped({key: reader.path.store.get(key)}, self._checked)
 
     def _facts_inside(self) -> Any:
         cursor, facts = self.form.cursor, self.start.facts.given(self.guard, True)
@@ -214,7 +220,7 @@ class LoopBuilder:
         def mapped(slot: Slot, value: Any) -> Any:
             if slot in self.guesses:
                 return change(slot, value)
-            if slot in holding:
+            if slot in holding and self.reader._as_row(value) is not None:
                 elements = value.elements if isinstance(value, Row) else value
                 return Row(tuple(mapped((*slot, n), element) for n, element in enumerate(elements)))
             return value
@@ -274,7 +280,12 @@ class LoopBuilder:
             guess = self.guesses.get(slot)
             if guess is None or guess.kind != last.kind:
                 self.guesses[slot] = self._first_guess(
-                    slot, Guess(first.expr.range | last.expr.range, last.kind)
+                    slot,
+                    Guess(
+                        first.expr.range | last.expr.range,
+                        last.kind,
+                        step_bits=_step_bits(first.expr, last.expr),
+                    ),
                 )
                 settled = False
                 continue
@@ -283,7 +294,7 @@ class LoopBuilder:
             if needed not in guess.range:
                 settled = False
                 if not widen(guess, needed, is_sum):
-                    raise self._unbounded(slot)
+                    self._limit(slot, guess, needed)
             elif needed.bits < guess.range.bits and not guess.is_fixed:
                 tighter[slot] = needed
         if settled and may_narrow:
@@ -330,6 +341,24 @@ class LoopBuilder:
         if not declared or slot[0] in self.options or slot in self.guesses:
             return guess
         return Guess(raw_range(declared), kind_of(declared), is_fixed=True)
+
+    def _limit(self, slot: Slot, guess: Guess, needed: Range) -> None:
+        """A count or a sum over a stream gets room for 2**32 steps. Beyond that it is a fault."""
+        is_sum = (needed | guess.range).size - guess.range.size < guess.range.size >> SPARE_BITS
+        if not self.reader.findings.is_streaming or guess.is_checked or not is_sum:
+            raise self._unbounded(slot)
+        entering = self._entering(slot).expr.range
+        bits = max(guess.step_bits + SPARE_BITS, entering.signed_bits if needed.signed else entering.bits)
+        guess.range, guess.is_fixed, guess.is_checked = Range.of_bits(bits, needed.signed), True, True
+        if isinstance(slot[0], Words):
+            slot[0].limits = guess.range
+
+    def _checked(self, slot: Slot, value: Any) -> Any:
+        guess = self.guesses[slot]
+        if not (guess.is_checked and self.reader.is_number(value)) or isinstance(slot[0], Words):
+            return value
+        self.reader.location = self.location
+        return self.reader.within(self.reader.number(value), guess.range, _name(slot))
 
     def _unbounded(self, slot: Slot) -> HlsError:
         name, holder = _name(slot[:1]), slot[0]
@@ -427,6 +456,12 @@ class LoopBuilder:
         lasting = {} if has_finals else {key: value for key, value in path.store.items() if outlasts(key)}
         path.store, path.facts = others[0].store | lasting, others[0].facts
         reader.jump(trial.finished)
+
+
+def _step_bits(first: Expr, following: Expr) -> int:
+    """In a nest, a sum may enter with all the room that it will get."""
+    bits = following.range.bits
+    return bits - 1 - SPARE_BITS if first.range.bits > SPARE_BITS and bits <= first.range.bits + 1 else bits
 
 
 def _name(slot: Slot) -> str:

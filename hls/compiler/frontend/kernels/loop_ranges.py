@@ -20,6 +20,8 @@ class Guess:
     kind: Kind
     widenings: int = 0
     is_fixed: bool = False  # by a declared type
+    is_checked: bool = False  # it has no bound, so a value beyond its range is a fault
+    step_bits: int = 0  # of its first change
 
 
 def drift(value: Expr, register: Net, inner: Drifts) -> Range | None:

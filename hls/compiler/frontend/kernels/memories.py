@@ -17,7 +17,7 @@ from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.linear import constant_gap
 from hls.compiler.ir.program import Array, Load, Store, register
-from hls.lang.numbers import BIT, Range
+from hls.lang.numbers import BIT, MemoryType, Range, shape_of
 from hls.lang.values import raw_range
 from hls.support.errors import HlsError
 
@@ -32,6 +32,7 @@ class Words(Mutable):
     def __init__(self, array: Array, element: Any, may_fault: bool = True) -> None:
         super().__init__()
         self.array, self.name, self.element, self.may_fault = array, array.name, element, may_fault
+        self.limits: Range | None = None  # if it has no type, and its words can grow without bound
 
     def load(self, reader: Reader, index: Expr) -> Num:
         if known := reader.path.known.get((self.array, index.bare)):
@@ -47,7 +48,10 @@ class Words(Mutable):
 
     def store(self, reader: Reader, index: Expr, value: Any) -> None:
         if self.element is None:
-            number = self._widened(reader, reader.number(value))
+            number = reader.number(value)
+            number = self._widened(
+                reader, reader.within(number, self.limits, self.name) if self.limits else number
+            )
         else:
             number = reader.conform(value, self.element, self.name, self.may_fault, anywhere=True)
         is_state = self.array.initial is not None
@@ -90,6 +94,7 @@ class RamArray(Symbolic):
     words: Words
     shape: tuple[int, ...]
     offset: Expr = ops.ZERO
+    is_row: bool = False
     description = "an array"
     has_positions = is_live = True
 
@@ -99,6 +104,11 @@ class RamArray(Symbolic):
         shape = tuple(shape)
         values = BIT if element is None else raw_range(element)
         return RamArray(Words(Array(name, values, math.prod(shape), reader.location, **kind), element), shape)
+
+    def is_memory_of(self, declared: MemoryType) -> bool:
+        scalar, shape = shape_of(declared)
+        is_whole_memory = self.words.array.must_be_ram and not self.is_row
+        return is_whole_memory and (list(self.shape), self.words.element) == (shape, scalar)
 
     def referents(self) -> Iterable[Any]:
         return (self.words,)
@@ -112,7 +122,7 @@ class RamArray(Symbolic):
 
     def _at(self, reader: Reader, key: Any) -> RamArray:
         step = ops.mul(reader.position(key, self.shape[0]), ops.const(math.prod(self.shape[1:])))
-        return RamArray(self.words, self.shape[1:], ops.add(self.offset, step))
+        return RamArray(self.words, self.shape[1:], ops.add(self.offset, step), is_row=True)
 
     def _subscripts(self, reader: Reader, key: Any) -> tuple[RamArray, Any]:
         """`a[i, j]` is `a[i][j]`."""
@@ -214,12 +224,14 @@ def one_of(options: tuple[RamArray, ...], position: Expr) -> Any:
 
 
 def elements_of(reader: Reader, node: ast.expr) -> Elements | None:
-    """For `[x] * n` and `[f(i) for i in range(n)]`, whose cost must not grow with `n`."""
+    """For `[x] * n`, `list(memory)` and `[f(i) for i in range(n)]`, whose cost must not grow with `n`."""
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult) and isinstance(node.left, ast.List):
         if len(node.left.elts) == 1 and not isinstance(lone := node.left.elts[0], ast.Starred):
             element = (isinstance(lone, ast.BinOp) and elements_of(reader, lone)) or reader.visit(lone)
             count = reader.constant(reader.visit(node.right), "the number of copies")
             return Elements(count, lambda n: element, repeats=True)
+    if copied := _copied_array(reader, node):
+        return Elements(copied.shape[0], partial(copied.get_item, reader))
     if not isinstance(node, ast.ListComp) or len(node.generators) > 1 or (clause := node.generators[0]).ifs:
         return None
     undo, scope = reader.checkpoint(), reader.comprehension_scope(node)
@@ -239,3 +251,17 @@ def elements_of(reader: Reader, node: ast.expr) -> Elements | None:
             reader.scope = outer
 
     return Elements(indexed.count, item)
+
+
+def _copied_array(reader: Reader, node: ast.expr) -> RamArray | None:
+    match node:
+        case ast.Call(ast.Name() as function, [ast.Name() as name], []) if reader.visit(function) is list:
+            pass
+        case ast.Call(ast.Attribute(ast.Name() as name, "copy"), [], []):
+            pass
+        case ast.Subscript(ast.Name() as name, ast.Slice(None, None, None)):
+            pass
+        case _:
+            return None
+    array = reader.visit(name)
+    return array if isinstance(array, RamArray) else None

@@ -10,7 +10,7 @@ import numpy as np
 
 from hls.compiler.frontend.kernels import fixed_point, storage
 from hls.compiler.frontend.kernels.fixed_point import Scaled, any_scaled, fraction_of, kind_of
-from hls.compiler.frontend.kernels.memories import RamArray, elements_of
+from hls.compiler.frontend.kernels.memories import RamArray, elements_of, options_of
 from hls.compiler.frontend.kernels.plan import Plan
 from hls.compiler.frontend.kernels.standard_library import LibraryReader
 from hls.compiler.frontend.reading import kinds
@@ -23,7 +23,7 @@ from hls.compiler.ir.expr import Expr
 from hls.lang import values
 from hls.lang.fixed import FixedType, FixedValue
 from hls.lang.kernel import Kernel
-from hls.lang.numbers import ArrayType, MemoryType, Range, StreamType, shape_of
+from hls.lang.numbers import ArrayType, MemoryType, Range, StreamType
 from hls.lang.values import State, is_type, raw_range
 from hls.support.errors import HlsError, Location
 
@@ -267,6 +267,10 @@ class KernelReader(LibraryReader):
             ops.or_(ops.lt(value, ops.const(limits.lo)), ops.lt(ops.const(limits.hi), value)), reason
         )
 
+    def within(self, number: Num, limits: Range, name: str) -> Num:
+        self._fault_outside(number.expr, limits, f"'{name}' has no type, and overflows {limits}")
+        return Num(ops.assume(number.expr, limits), number.kind)
+
     def read_Raise(self, node: ast.Raise) -> None:
         self.discard(node.exc, node.cause)
         self.fault_if(ops.ONE, "raise")
@@ -326,24 +330,29 @@ class KernelReader(LibraryReader):
             value = None if declared else storage.long_list(self, target.id, node.value)
         self.bind(target.id, value or self.visit(node.value))
 
-    def as_memory(self, name: str, declared: MemoryType, value: Any) -> Any:
+    def read_ListComp(self, node: ast.ListComp) -> Any:
+        return storage.rolled_list(self, node) or super().read_ListComp(node)
+
+    def as_memory(self, name: str, declared: Any, value: Any) -> Any:
         """The value itself if it is such a RAM, and else a copy."""
-        scalar, shape = shape_of(declared)
-        is_alike = isinstance(value, RamArray) and (list(value.shape), value.words.element) == (shape, scalar)
-        return (
-            value
-            if is_alike and value.words.array.must_be_ram
-            else storage.typed_array(self, name, declared, value)
-        )
+        arrays = options_of(value)[0]
+        if arrays and all(array.is_memory_of(declared) for array in arrays):
+            return value
+        return storage.typed_array(self, name, declared, value)
 
     def bind(self, name: str, value: Any) -> None:
         declared = self.path.store.get(_type_of(self.scope.owner(name), name))
         if isinstance(declared, Unusable):
             self._check_unchanged(value, self.declared[self.scope.owner(name), name], name)
         elif isinstance(declared, ArrayType):
-            if isinstance(value, (Choice, RamArray)) or (isinstance(value, Mutable) and value.holders):
+            given, hold = (
+                value,
+                self.as_memory if isinstance(declared, MemoryType) else partial(storage.typed_array, self),
+            )
+            value = hold(name, declared, given)
+            is_named = isinstance(given, (Choice, RamArray)) or (isinstance(given, Mutable) and given.holders)
+            if is_named and value is not given:
                 self.note(f"'{name}' is a copy; in the undecorated function it is the same list")
-            value = storage.typed_array(self, name, declared, value)
         elif declared:
             value = self._converted(value, declared, name)
         if isinstance(value, Num):

@@ -197,7 +197,8 @@ class LibraryReader(LoopReader):
 
     def call(self, function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
         if is_hashable(function):
-            if function in REDUCTIONS and arguments and self._may_need_a_loop(arguments[0]):
+            by_key = "key" in keywords and self.findings.is_streaming
+            if function in REDUCTIONS and arguments and (by_key or self._may_need_a_loop(arguments[0])):
                 if (found := self._reduced(function, lambda: arguments, keywords)) is not NOT_A_LOOP:
                     return found
             on_data = any(isinstance(argument, Symbolic) for argument in arguments)

@@ -8,7 +8,7 @@ from hls.compiler.frontend.kernels.loop_builder import NotKept
 from hls.compiler.frontend.kernels.memories import FEWEST_COPIED, Elements, RamArray, elements_of
 from hls.compiler.frontend.kernels.plan import Keeps
 from hls.compiler.frontend.reading.values import Reader, Row
-from hls.compiler.ir.program import register
+from hls.compiler.ir.program import Loop, register
 from hls.lang.numbers import ArrayType, MemoryType, shape_of
 from hls.lang.values import State, raw_range, raw_words
 from hls.support.errors import HlsError
@@ -89,6 +89,30 @@ def long_list(reader: Reader, name: str, node: ast.expr) -> RamArray | None:
         return array
     except (NotKept, HlsError):
         return undo()
+
+
+def rolled_list(reader: Reader, node: ast.ListComp) -> Any:
+    """A comprehension whose element takes a loop is a loop too, in place of a copy of that for each."""
+    if not reader.findings.is_streaming:
+        return None
+    undo = reader.checkpoint()
+    try:
+        elements = elements_of(reader, node)
+        if not elements or elements.count < 2 or not _takes_a_loop(reader, elements):
+            raise NotKept
+        array = RamArray.make(reader, "list", [elements.count], None)
+        array.fill(reader, elements)
+        return reader.new_list(array.items(reader))
+    except (NotKept, HlsError):
+        return undo()
+
+
+def _takes_a_loop(reader: Reader, elements: Elements) -> bool:
+    undo, steps = reader.checkpoint(), len(reader.body)
+    is_number = reader.is_number(elements.item(0))
+    has_loop = any(isinstance(step, Loop) for step in reader.body[steps:])
+    undo()
+    return is_number and has_loop
 
 
 def _shape(reader: Reader, elements: Elements) -> list[int] | None:

@@ -36,10 +36,13 @@ def flatten_nests(program: Program, pays: Callable[[Loop, Loop], bool], calls_to
         return flat if pays(nest, flat) else nest
 
     calls = with_loops(program.calls, lambda loop: [tried(loop)])
+    # What lags would reach into the next call.
+    calls_too = calls_too and not any(each.lags for loop in calls.inner for each in loop.carried)
     return program.with_calls(tried(calls) if calls_too else calls)
 
 
 def flattened(outer: Loop, origins: Origins) -> Loop:
+    """Neither loop may still have an abort."""
     (inner,) = outer.inner
     position = outer.body.index(inner)
     before, after = outer.body[:position], outer.body[position + 1 :]
@@ -59,7 +62,7 @@ def flattened(outer: Loop, origins: Origins) -> Loop:
     restarting = _restarting(inner)
     current: dict[Net, Expr] = {}
     for each in inner.carried:
-        if each.initial:
+        if each.initial and not each.lags:
             own = ops.read(each.net)
             current[each.net] = own if each in restarting else ops.mux(starting, each.initial, own)
             new.assign(each.net, current[each.net])
@@ -72,7 +75,9 @@ def flattened(outer: Loop, origins: Origins) -> Loop:
         value = new(each.next)
         if each.final:
             new.assign(each.final, ops.mux(active, value, current.get(each.net, value)))
-        if each.initial:
+        if each.lags:
+            carried.append(replace(each, next=ops.and_(active, value)))
+        elif each.initial:
             start = each.initial if each.initial.is_const else ops.const(each.net.range.lo)
             carried.append(
                 Carried(each.net, start, ops.mux(finishing, start, value) if each in restarting else value)
@@ -90,7 +95,6 @@ def flattened(outer: Loop, origins: Origins) -> Loop:
         carried=carried,
         sources=[*outer.sources, *inner.sources],
         again=ops.or_(going_on, new(outer.again)),
-        abort=ops.mux(going_on, new(inner.abort), new(outer.abort)),
         trips=outer.trips and inner.trips and outer.trips * inner.trips,
         counters=[*inner.counters, *outer.counters] if _is_regular(inner) else [],
         unroll=inner.unroll,

@@ -86,7 +86,9 @@ def _unrolled(loop: Loop, factor: int, origins: Origins) -> Loop:
         counters.append(Counter(group, trips))
     first, copies = dict(values), _Copies(loop, values, ops.ONE, origins)
     for count in range(factor):
-        copies.values |= {net: ops.add(first[net], ops.const(count)) for net in counted}
+        copies.values |= {
+            net: ops.assume(ops.add(first[net], ops.const(count)), net.range) for net in counted
+        }
         copies.add()
     for each in (each for each in loop.carried if each.net not in counted):
         carried.append(replace(each, next=(copies.latest if each.final else copies.values)[each.net]))
