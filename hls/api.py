@@ -12,8 +12,8 @@ import numpy as np
 from hls.backend.estimate import summary as estimator
 from hls.backend.estimate.summary import Estimate
 from hls.backend.output import plan_folder
-from hls.compiler.kernel_stage import KernelStage
-from hls.data.stimulus.given_inputs import given_beats, in_real_units
+from hls.compiler.kernel_stage import KernelStage, UserKernel
+from hls.data.stimulus.given_inputs import given_beats, given_calls, in_real_units
 from hls.design.design import Design, StreamDesign
 from hls.design.load import load_design, load_object
 from hls.design.test_plan.traffic import STALLING, STEADY
@@ -39,7 +39,7 @@ class Simulation:
     mismatches: int
     difference: str | None  # the first, in words
     metrics: dict[str, Any]
-    outputs: dict[str, np.ndarray]  # one row for each beat; fixed-point fields as floats
+    outputs: dict[str, np.ndarray]  # a row for each beat, or call of a Memory; fixed-point fields as floats
     labels: np.ndarray  # the true class of each beat, or -1
     classes: tuple[str, ...]
     notes: list[str]
@@ -74,7 +74,9 @@ def simulate(
         raise HlsError(f"'{design.name}' is a bare MyHDL block, with no model to run against")
     if inputs is not None:
         beats = _given(design, inputs)
-        design = replace(design, stimulus=beats, data="the caller's arrays", notes=[], expect={})
+        design = replace(
+            design, stimulus=beats, is_random=False, data="the caller's arrays", notes=[], expect={}
+        )
     result = run.simulate(design, engine, traffic=STALLING if stalls else STEADY)
     payload, output = design.links[-1], result.output
     if isinstance(last := design.stages[-1], KernelStage) and last.output_framing.memories:
@@ -85,11 +87,9 @@ def simulate(
 
 
 def _given(design: StreamDesign, inputs: Mapping[str, Any]) -> Beats:
-    """A Memory has a row for each call, though it enters an element at a time."""
-    if isinstance(first := design.stages[0], KernelStage) and first.input_framing.memories:
-        if first.input_framing.payload.fields.keys() == design.links[0].fields.keys():
-            return first.input_framing.to_beats(given_beats(first.input_framing.calls, inputs))
-    return given_beats(design.links[0], inputs)
+    if isinstance(first := design.stages[0], UserKernel) and str(first.takes()) == str(first.source):
+        return given_calls(first.input_framing, inputs)
+    return given_beats(design.links[0], inputs)  # those of its data
 
 
 def convert(

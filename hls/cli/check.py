@@ -1,30 +1,38 @@
 """`hlsflow check`."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import click
 
 from hls.cli import options
+from hls.support.files import drafted
 
 
 @click.command()
 @options.design_argument
 @options.data_option
 @options.set_option
+@click.option("--report", type=Path, metavar="F.html", help="Draw each kernel's schedule beside its source.")
 @options.json_option
-def check(spec: str, data: str | None, settings: tuple[str, ...], as_json: bool) -> None:
-    """Validate DESIGN, say whether it converts, and test its kernels' circuits. Writes nothing."""
+def check(spec: str, data: str | None, settings: tuple[str, ...], report: Path | None, as_json: bool) -> None:
+    """Validate DESIGN, say whether it converts, and test its kernels' circuits."""
     from hls.backend.rtl.hdl import convert_design
     from hls.design.design import StreamDesign
     from hls.design.load import load_design
     from hls.sim.self_test import notes_on, self_test
 
-    with options.prints_to_stderr():
+    with options.prints_to_stderr(), drafted(report) if report else nullcontext() as page:
         design = load_design(spec, settings, data)
         both = [convert_design(design, "vhdl"), convert_design(design, "verilog")]
         tested = self_test(design)
+        if page:
+            from hls.cli.html.schedules import schedule_page
+
+            page.write_text(schedule_page(design), encoding="utf-8")
     notes = list(dict.fromkeys(note for hdl in both for note in hdl.notes))
     overflows = list(dict.fromkeys(line for hdl in both for line in hdl.overflows))
     rows, facts = [], {}

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, redirect_stdout
+from dataclasses import is_dataclass
 from typing import Any
 
 import click
@@ -26,7 +27,11 @@ def prints_to_stderr() -> AbstractContextManager[Any]:
 
 
 def print_json(result: Mapping[str, Any]) -> None:
-    click.echo(json.dumps(result, indent=2, default=lambda scalar: scalar.item()))
+    click.echo(json.dumps(result, indent=2, default=_as_json))
+
+
+def _as_json(value: Any) -> Any:
+    return vars(value) if is_dataclass(value) else value.item()  # or it is one of NumPy's numbers
 
 
 def print_rows(rows: Iterable[tuple[str, str]]) -> None:

@@ -70,7 +70,7 @@ def sim(
         if table:
             write_beats(table, result.output, design.links[-1])
         missed, unchecked = _judge(design, result, stalls)
-        notes = [*design.notes, *unchecked, *_faults(result)]
+        notes = [*design.notes, *unchecked, *_faults(design, result)]
         if page:
             from hls.cli.html.page import report_page
 
@@ -107,11 +107,15 @@ def _judge(design: "StreamDesign", result: "Result", stalls: bool) -> tuple[list
     return missed(known, result.metrics), notes
 
 
-def _faults(result: "Result") -> list[str]:
+def _faults(design: "StreamDesign", result: "Result") -> list[str]:
+    from hls.design.test_plan.calls import long_kernels
+    from hls.lang.units import counted
+
     count = int(result.output["fault"].sum()) if "fault" in result.output else 0
-    return [f"the Python raises on {count:,} inputs, where the circuit gives 0 and sets 'fault'"] * (
-        count > 0
-    )
+    note = f"the Python raises on {count:,} inputs, where the circuit gives 0 and sets 'fault'"
+    if any(kernel.gives_packets for kernel in long_kernels(design.stages)):
+        note = f"the Python raises or a packet ends early, so {counted(count, 'output')} of 0 set 'fault'"
+    return [note] * (count > 0)
 
 
 def _summary(design: "StreamDesign", result: "Result", notes: list[str]) -> list[tuple[str, str]]:

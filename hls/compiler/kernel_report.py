@@ -29,21 +29,24 @@ class LoopFacts:
     limit: str | None
     unroll: int = 1
     flattened_into: str | None = None
+    line: int | None = None
+
+    @property
+    def count(self) -> str:
+        return UNKNOWN if self.iterations is None else f"{'at most ' * (not self.exact)}{self.iterations:,}"
 
     def __str__(self) -> str:
-        count = (
-            "as many iterations as the data gives"
-            if self.iterations is None
-            else f"{'' if self.exact else 'at most '}{self.iterations:,} iterations"
-        )
-        start = f"{self.place}  {self.what}: {count}"
+        count = f"{self.count} iteration{'s' * (self.iterations != 1)}"
+        count = "as many iterations as the data gives" if self.iterations is None else count
+        start = f"{self.place}  " + ("each call" if self.what == "call" else f"{self.what}: {count}")
         if self.flattened_into:
             return f"{start}, flattened with the loop at {self.flattened_into}"
         if self.depth is None:
             each = UNKNOWN if self.interval is None else f"at most {self.interval:,}"
             return f"{start}, not a pipeline, since it holds loops; interval {each}"
+        start += f", {self.unroll} at once" * (self.unroll > 1)
         limit = f"; limited by {self.limit}" if self.limit else ""
-        return f"{start}{f', {self.unroll} at once' * (self.unroll > 1)}, interval {self.interval}, depth {self.depth}{limit}"
+        return f"{start}, interval {self.interval}, depth {self.depth}{limit}"
 
 
 @dataclass(frozen=True)
@@ -62,14 +65,34 @@ class RamFacts:
         return f"{self.place}  {self.name}: {self.words:,} x {self.bits} bits, {self.kind}{copies}"
 
 
+class Cycles(int):
+    """A number to a script, and that number with what qualifies it to a reader."""
+
+    remark = ""
+
+    def __str__(self) -> str:
+        return f"{int(self):,}{self.remark}"
+
+
+def _cycles(count: int | None, remark: str) -> Cycles | str:
+    if not count:
+        return UNKNOWN
+    cycles = Cycles(count)
+    cycles.remark = remark
+    return cycles
+
+
 def facts_of(compiled: Compiled) -> dict[str, Any]:
     program, schedules = compiled.program, compiled.schedules
+    loops = [loop for loop, _ in schedules.loops]
+    streams = any(loop.per_beat != 0 for loop in loops)
+    varies = any(not each.is_exact and each.what != "call" for loop in loops for each in loop.sources)
     return {
         "circuit": "state machine" if isinstance(schedules.regions.calls, Nest) else "pipeline",
-        "latency": schedules.latency or UNKNOWN,
-        "interval": schedules.interval or UNKNOWN,
+        "latency": _cycles(schedules.latency, " at most" * varies),
+        "interval": _cycles(schedules.interval, " for each beat" if streams else " at most" * varies),
         "multipliers": sum(_multipliers(compiled, region) for region in schedules.of),
-        "loops": [facts for loop, part in schedules.loops for facts in _loop_facts(compiled, loop, part)],
+        "loops": [facts for loop, part in schedules.loops for facts in loop_facts(compiled, loop, part)],
         "rams": _ram_facts(compiled),
         "operators": _operators_by_line(compiled),
         "faults": {str(location): reason for location, reason in program.reading.faults},
@@ -87,27 +110,26 @@ def _multipliers(compiled: Compiled, region: Region) -> int:
     return len(schedule.units.multipliers) + sum(map(delays.is_product, own))
 
 
-def _loop_facts(compiled: Compiled, loop: Loop, part: Region | Nest) -> list[LoopFacts]:
+def loop_facts(compiled: Compiled, loop: Loop, part: Region | Nest) -> list[LoopFacts]:
+    """For each loop of the source that it stands for. The calls count only if something limits them."""
     schedule = compiled.schedules.of[part] if isinstance(part, Region) else None
-    timing = (
-        compiled.schedules.iteration(part),
-        schedule and schedule.depth,
-        schedule and schedule.limit and str(schedule.limit),
-    )
+    limit = str(schedule.limit) if schedule and schedule.limit else None
     facts = []
     for source in loop.sources:
         is_innermost = source is loop.sources[-1]
-        if source.what != "call" or (is_innermost and schedule and schedule.limit):
-            into = None if is_innermost else str(loop.location)
+        if source.what != "call" or (is_innermost and limit):
             facts.append(
                 LoopFacts(
-                    str(source.location),
-                    source.what,
-                    source.trips,
-                    source.is_exact,
-                    *timing,
-                    loop.unroll if is_innermost else 1,
-                    into,
+                    place=str(source.location),
+                    what=source.what,
+                    iterations=source.trips,
+                    exact=source.is_exact,
+                    interval=compiled.schedules.iteration(part),
+                    depth=schedule.depth if schedule else None,
+                    limit=limit,
+                    unroll=loop.unroll if is_innermost else 1,
+                    flattened_into=None if is_innermost else str(loop.location),
+                    line=source.location.line if source.location else None,
                 )
             )
     return facts
@@ -128,6 +150,12 @@ def _ram_facts(compiled: Compiled) -> list[RamFacts]:
     ]
 
 
+def operator_of(node: Expr) -> str:
+    name = OPERATORS[node.op]
+    bits = max(arg.range.bits for arg in node.args) if name == "compare" else node.range.bits
+    return f"{name} {bits} bit{'s' * (bits > 1)}"
+
+
 def _operators_by_line(compiled: Compiled) -> dict[str, str]:
     program = compiled.program
     nodes = [node for node in operations(compiled) if node.op in OPERATORS and not delays.is_wiring(node)]
@@ -136,9 +164,7 @@ def _operators_by_line(compiled: Compiled) -> dict[str, str]:
     }
     lines: dict[str, Counter[str]] = {}
     for node in sorted(nodes, key=lambda node: (locations[node].file, locations[node].line or 0)):
-        name = OPERATORS[node.op]
-        bits = max(arg.range.bits for arg in node.args) if name == "compare" else node.range.bits
-        lines.setdefault(str(locations[node]), Counter())[f"{name} {bits} bit{'s' * (bits > 1)}"] += 1
+        lines.setdefault(str(locations[node]), Counter())[operator_of(node)] += 1
     return {
         location: ", ".join(text if count == 1 else f"{count} x {text}" for text, count in counts.items())
         for location, counts in lines.items()

@@ -2,7 +2,9 @@
 
 import functools
 import inspect
+import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import reduce
 from typing import Annotated, Any, ClassVar
 
@@ -13,7 +15,8 @@ from hls.compiler import delays
 from hls.compiler.ir.netlist import Module, Process
 from hls.compiler.ir.program import Result, Send
 from hls.compiler.kernel_choice import compile_kernel
-from hls.compiler.kernel_model import Call, OpenPacket, calls_of, from_reset, raw_lanes
+from hls.compiler.kernel_cycles import Durations
+from hls.compiler.kernel_model import Call, Encoder, Sent, calls_of, from_reset, results_of
 from hls.compiler.kernel_report import facts_of, operations
 from hls.compiler.recursion import deep_recursion
 from hls.compiler.rtlgen.interface import Interface
@@ -23,15 +26,25 @@ from hls.lang.beats import Beats, dtype_for
 from hls.lang.checked_python import EndlessLoop
 from hls.lang.fixed import FixedType
 from hls.lang.framing import Framing
-from hls.lang.kernel import MOST_PASSES, Kernel
+from hls.lang.kernel import Kernel, most_passes
 from hls.lang.numbers import ArrayType, MemoryType, Range, StreamType
 from hls.lang.payload import HANDSHAKE, FieldType, Payload
 from hls.lang.stage import Stage
 from hls.lang.stream import SIDEBAND
 from hls.support.errors import HlsError, Location
 
-MOST_PASSES_FOR_RANDOM_INPUT = 300  # for each beat of a call
-FAULT = object()  # in place of a value, where Python raised
+# Of while loops on random input: for each call or beat of an Iterable, and for each word of a Memory.
+RANDOM_PASSES, RANDOM_PASSES_PER_WORD = 300, 50
+LONG_CALL = 128  # cycles
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A run of the model, with what it tells of the circuit's run."""
+
+    output: Beats
+    cycles: int  # roughly
+    results: int  # beats of the output that are no fault
 
 
 class KernelStage(Stage):
@@ -75,27 +88,58 @@ class KernelStage(Stage):
         fault = {"fault": types.pop("fault")} if "fault" in types else {}
         self._results = self.result_names(list(types))
         handed_on = {name: source[name].type for name in self._passed if name not in fault}
-        self._most_passes = 0
+        self._durations = Durations(self.compiled)
+        self._most_steps, self._cycles_per_beat = 0, float(self._durations.per_call)  # as the model finds
         return source.carrying(**dict(zip(self._results, types.values(), strict=True)), **fault, **handed_on)
+
+    @property
+    def takes_stream(self) -> bool:
+        """Whether an argument is an Iterable."""
+        return any(isinstance(kind, StreamType) for kind in self.kernel.arguments.values())
 
     @property
     def takes_packets(self) -> bool:
         """Whether a call takes more than one beat."""
-        return any(isinstance(kind, (MemoryType, StreamType)) for kind in self.kernel.arguments.values())
+        return self.takes_stream or bool(self.input_framing.memories)
+
+    @property
+    def gives_packets(self) -> bool:
+        """Whether each call's output is a packet. Otherwise `last` is handed on."""
+        yields = inspect.isgeneratorfunction(self.kernel.kernel_function)
+        return yields or bool(self._findings.streamed) or self.takes_packets
+
+    @property
+    def has_long_calls(self) -> bool:
+        """Whether a test must go by calls and cycles, since a number of beats says little."""
+        cycles = max(self._durations.per_call, self.compiled.schedules.interval or 0)
+        return self.gives_packets or cycles > LONG_CALL
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether a beat that is yielded waits for the next."""
+        return any(isinstance(step, Send) and step.last is None for step in self.compiled.program.steps)
 
     @property
     def input_framing(self) -> Framing:
         return _framing(self.kernel)
 
     @property
+    def element_field(self) -> str | None:
+        """The field of its input that fills its Memories."""
+        memories = (name for name, kind in self.kernel.arguments.items() if isinstance(kind, MemoryType))
+        return next(map(self._fields.get, memories), None)
+
+    @property
     def output_framing(self) -> Framing:
-        parts: dict[str, object] = {}
-        streamed = self._findings.streamed
+        streamed, (first, *_) = self._findings.streamed, self._results
+        parts: dict[str, object] = {field.name: field.type for field in list(self.output)[bool(streamed) :]}
         for name, (words, fraction) in streamed.items():
-            values = self.output[self._results[0]].range
+            values = self.output[first].range
             scalar = values if fraction is None else FixedType(values.signed_bits, fraction)
-            parts[name if len(streamed) > 1 else self._results[0]] = MemoryType(scalar, words)
-        return Framing(parts | {field.name: field.type for field in list(self.output)[bool(streamed) :]})
+            parts[name if len(streamed) > 1 else first] = MemoryType(scalar, words)
+        count = len(self._results) + max(0, len(streamed) - 1)
+        returned = [f"result_{n}" for n in range(count) if f"result_{n}" in parts] or self._results
+        return Framing({name: parts[name] for name in returned} | parts)
 
     def reschedule(self) -> None:
         """Asks `kernel_for` again, as after `fit` has found its constants. The output stays as promised."""
@@ -121,9 +165,10 @@ class KernelStage(Stage):
             own = wanted[framing.field_of(field_name(name))]
             field = source[data[0] if is_lone else own.name]
             if field.range not in own.range or (field.count, field.fraction) != (own.count, own.fraction):
-                raise HlsError(
-                    f"argument '{name}' is {declared}, but its input has {field.name}: {field.type}"
-                )
+                message = f"argument '{name}' is {declared}, but its input has {field.name}: {field.type}"
+                by_element = isinstance(declared, (MemoryType, StreamType)) and field.count > own.count
+                hint = "It takes an element from each beat. An Array takes all the lanes of one."
+                raise HlsError(message, hint=hint if by_element else None)
             fields[name] = field.name
         return fields
 
@@ -142,42 +187,62 @@ class KernelStage(Stage):
         return module
 
     def model(self, beats: Beats) -> Beats:
-        rows, firsts, causes, faults, lasts = [], [], [], [], []
-        to_beats = _Encoder(self)
+        try:
+            return self.trial(beats).output
+        except EndlessLoop as error:
+            raise HlsError(str(error), self.kernel.location) from None
+
+    def trial(self, beats: Beats, is_random: bool = False) -> Trial:
+        """Raises EndlessLoop if a call goes on for too long, and does so early where the input is random."""
+        fields = [self.output[name] for name in self._results][bool(self._findings.streamed) :]
+        encoder = Encoder(self._findings, [f.fraction or 0 for f in fields for _ in range(f.count)])
+        sent, steps = Sent(encoder, self.gives_packets, self.looks_ahead), []
         with from_reset(self.states):
             for call in self._calls(beats):
-                start = len(rows)
-                for value in self._values(call, beats, MOST_PASSES):
-                    made = to_beats(value)
-                    rows += made
-                    firsts += [call.start] * len(made)
-                    causes += [call.reached] * len(made)
-                    faults += [value is FAULT] * len(made)
-                if not call.is_whole and len(rows) > start and self._looks_ahead:
-                    del rows[-1], firsts[-1], causes[-1], faults[-1]  # it waits to learn if it is the last
-                lasts += [False] * (len(rows) - start)
-                if len(rows) > start and call.is_whole:
-                    lasts[-1] = to_beats.closes_packet or beats.last[call.start]
-        out = beats.take(np.array(causes, dtype=np.int64)).with_last(np.array(lasts))
+                try:
+                    sent.add(call, self._results_of(call, is_random), bool(beats.last[call.start]))
+                except EndlessLoop as error:
+                    raise EndlessLoop(f"{error}, for {self._described(call, beats)}") from None
+                steps.append(call.steps)
+        cycles = max(self._durations.of(len(steps), len(beats), sum(steps)), len(beats) + len(sent.lanes))
+        self._most_steps = max([self._most_steps, *steps])
+        self._cycles_per_beat = cycles / max(1, len(beats))
+        return Trial(self._output(beats, sent), cycles, sent.faults.count(False))
+
+    def _results_of(self, call: Call, is_random: bool) -> Iterator[Any]:
+        beats = call.stop - call.start
+        if not (is_random and self._durations.may_run_on):
+            return results_of(self.kernel, self._findings, call, most_passes(beats))
+        passes = RANDOM_PASSES + (RANDOM_PASSES if self.takes_stream else RANDOM_PASSES_PER_WORD) * (
+            beats - 1
+        )
+        steps = passes + self._durations.usual_steps if self._durations.has_long_for else math.inf
+        return results_of(self.kernel, self._findings, call, passes, steps)
+
+    def _described(self, call: Call, beats: Beats) -> str:
+        if self.takes_packets:
+            return f"the call with beats {call.start} to {call.stop - 1} of the input"
+        given = ", ".join(
+            f"{n}={np.asarray(c[call.start]).tolist()}" for n, c in self._columns(beats).items()
+        )
+        return f"input {call.start}: {given}"
+
+    def _output(self, beats: Beats, sent: Sent) -> Beats:
+        firsts, causes = np.array(sent.firsts, dtype=np.int64), np.array(sent.causes, dtype=np.int64)
         fields = [self.output[name] for name in self._results]
-        table = np.array(rows, dtype=object).reshape(-1, sum(field.count for field in fields))
-        columns = {name: beats[name][np.array(firsts, dtype=np.int64)] for name in self._passed}
+        table = np.array(sent.lanes, dtype=object).reshape(-1, sum(field.count for field in fields))
+        columns = {name: beats[name][firsts] for name in self._passed}
         for field in fields:
             lanes: np.ndarray = table[:, : field.count].astype(dtype_for(field.range))
             table = table[:, field.count :]
             columns[field.name] = lanes[:, 0] if field.lanes is None else lanes
         if "fault" in columns and self.takes_packets:  # a fault in any beat that the call has taken
             counts = np.concatenate([[0], np.cumsum(beats["fault"] != 0)])
-            columns["fault"] = (counts[np.array(causes, dtype=np.int64) + 1] > counts[firsts]).astype(
-                np.int64
-            )
+            columns["fault"] = (counts[causes + 1] > counts[firsts]).astype(np.int64)
         if "fault" in self.output:
-            columns["fault"] = np.array(faults, dtype=np.int64) | columns.get("fault", 0)
-        return out.carrying(**{field.name: columns[field.name] for field in self.output})
-
-    @property
-    def _looks_ahead(self) -> bool:
-        return any(isinstance(step, Send) and step.last is None for step in self.compiled.program.steps)
+            columns["fault"] = np.array(sent.faults, dtype=np.int64) | columns.get("fault", 0)
+        taken = beats.take(causes).with_last(np.array(sent.lasts))
+        return taken.carrying(**{field.name: columns[field.name] for field in self.output})
 
     def branches(self, beats: Beats | None) -> dict[tuple[Location, bool], bool]:
         """Each way of each condition that the data decides, and whether these beats take it."""
@@ -201,94 +266,37 @@ class KernelStage(Stage):
     def states(self) -> list[Any]:
         return list(dict.fromkeys([*self.kernel.python.states, *self._findings.states]))
 
-    def _values(self, call: Call, beats: Beats, limit: int) -> Iterator[Any]:
-        try:
-            yield from self._run(call, limit)
-        except EndlessLoop as error:
-            given = ", ".join(f"{n}={c[call.start].tolist()}" for n, c in self._columns(beats).items())
-            raise HlsError(f"{error}, for input {call.start}: {given}", self.kernel.location) from None
-
-    def _run(self, call: Call, limit: int) -> Iterator[Any]:
-        """What the call returns or yields. A result, and a fault, come once all of the packet has been taken."""
-        python, value = self.kernel.python, FAULT
-        try:
-            if call.arguments is not None:
-                value = python(call.arguments, limit * (call.stop - call.start))
-            if inspect.isgenerator(value):
-                yield from value
-                value = None
-        except OpenPacket:
-            return
-        except EndlessLoop:
-            raise
-        except Exception as error:
-            if not (self._findings.faults and python.is_fault(error)):
-                raise
-            value = FAULT
-        finally:
-            self._most_passes = max(self._most_passes, python.passes)
-        if value is not None and call.is_whole:
-            call.reached = call.stop - 1
-            yield value
-
     def accepts(self, beats: Beats) -> np.ndarray:
-        """A random input may keep a while loop going for ever, or for too long to simulate."""
+        """A random input may keep a loop going for ever, or for too long to simulate."""
         suitable = np.ones(len(beats), dtype=bool)
-        if self.compiled.schedules.latency is None:
+        if self._durations.may_run_on:
             with from_reset(states := self.states):
                 for call in self._calls(beats):
                     saved = [state.saved() for state in states]
                     try:
-                        for _ in self._run(call, MOST_PASSES_FOR_RANDOM_INPUT):
+                        for _ in self._results_of(call, is_random=True):
                             pass
                     except EndlessLoop:
                         suitable[call.start : call.stop] = False
                         for state, value in zip(states, saved, strict=True):
                             state.restore(value)
+                    else:
+                        self._most_steps = max(self._most_steps, call.steps)
         return suitable
 
     def timeout_cycles(self, beats: Beats) -> int:
-        return 100 + 2 * self.compiled.schedules.longest_wait(1 + self._most_passes)
+        return 100 + 2 * self._durations.longest_wait(self._most_steps)
 
     def busy_cycles(self, beats: Beats) -> int:
-        schedules = self.compiled.schedules
-        calls = len(beats) // self.input_framing.beats
-        each = schedules.interval or max(1, self.timeout_cycles(beats) // 16)
-        return calls * each * (1 + len(operations(self.compiled)) // 20)
+        """Those of a large circuit count for more, as each takes longer to simulate."""
+        return math.ceil(len(beats) * self._cycles_per_beat) * (1 + len(operations(self.compiled)) // 64)
 
     def facts(self) -> dict[str, Any]:
-        return facts_of(self.compiled)
-
-
-class _Encoder:
-    """From what a call gives to the lanes of its beats."""
-
-    def __init__(self, stage: KernelStage) -> None:
-        framing, self.streamed = stage.output_framing, stage.compiled.program.reading.streamed
-        fields = [stage.output[name] for name in stage._results][bool(self.streamed) :]
-        self.fractions = [field.fraction or 0 for field in fields for _ in range(field.count)]
-        self.nothing = [[0] * (len(self.fractions) + bool(self.streamed))] * framing.beats
-        yields = inspect.isgeneratorfunction(stage.kernel.kernel_function)
-        self.closes_packet = yields or bool(self.streamed) or stage.takes_packets
-
-    def __call__(self, value: Any) -> list[list[int]]:
-        if value is FAULT:
-            return self.nothing
-        if not self.streamed:
-            return [raw_lanes(value, self.fractions)]
-        parts = (
-            {f"result_{n}": part for n, part in enumerate(value)}
-            if isinstance(value, tuple)
-            else {"result": value}
-        )
-        others = raw_lanes(
-            [part for name, part in parts.items() if name not in self.streamed], self.fractions
-        )
-        memories = (
-            raw_lanes(parts[name], [fraction or 0] * words)
-            for name, (words, fraction) in self.streamed.items()
-        )
-        return [[word, *others] for words in memories for word in words]
+        facts, declared = facts_of(self.compiled), self.kernel.declared
+        if wide := [f"'{name}'" for name, kind in self.kernel.arguments.items() if kind != declared[name]]:
+            note = "is too wide for one beat, so it arrives as a Memory does: an element in each beat"
+            facts["notes"][str(self.kernel.location)] = f"{' and '.join(wide)} {note}"
+        return facts
 
 
 def _field_type(result: Result, lanes: list[Range]) -> FieldType:
@@ -317,8 +325,12 @@ class UserKernel(KernelStage):
     def of(kernel: Kernel) -> type[Stage]:
         return type(kernel.name, (UserKernel,), {"_kernel": kernel, "__doc__": kernel.__doc__})
 
+    @property
+    def input_framing(self) -> Framing:
+        return _framing(self._kernel)
+
     def takes(self) -> Payload:
-        return _framing(self._kernel).payload
+        return self.input_framing.payload
 
     def kernel_for(self, source: Payload) -> Kernel:
         return self._kernel

@@ -13,13 +13,17 @@ from hls.data.stimulus.from_data import load_stimulus
 from hls.design import catalog
 from hls.design.circuit import blamed_on_user
 from hls.design.entries import Entry
+from hls.design.test_plan.calls import Wanted, goes_by_calls, random_calls
 from hls.design.user_code import import_object, names_python
 from hls.lang.beats import Beats
 from hls.lang.kernel import Kernel
 from hls.lang.payload import Payload
 from hls.lang.stage import Context, Stage
+from hls.lang.units import counted
 from hls.support.errors import HlsError, Location, did_you_mean
 from hls.support.yaml_file import Document
+
+RANDOM_CYCLES = 50_000
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,8 @@ def assemble(
         if not isinstance(wanted, Payload | None):
             raise HlsError(f"takes() must return a Payload or None, not {type(wanted).__name__}")
     needs = Needs(wanted, any(s.learns_on_chip for s in stages), any(s.takes_whole_recording for s in stages))
+    if isinstance(stages[0], UserKernel):
+        needs = dataclasses.replace(needs, framing=stages[0].input_framing)
     with placed_at(data.location):
         stimulus = load_stimulus(data.name, data.folder, needs, data.signal)
     if stimulus.recording_of:
@@ -65,9 +71,20 @@ def assemble(
             if not isinstance(payload, Payload):
                 raise HlsError(f"connect() must return a Payload, not {type(payload).__name__}")
     _fit(stages, locations, stimulus.training)
-    stimulus = stimulus.only(stages[0].accepts) if stimulus.is_random else stimulus
+    stimulus = _suited(stimulus, stages) if stimulus.is_random else stimulus
     notes = _notes(stages, locations, stimulus.everything or stimulus.fed)
     return dataclasses.replace(stimulus, notes=[*stimulus.notes, *notes])
+
+
+def _suited(stimulus: Stimulus, stages: Sequence[Stage]) -> Stimulus:
+    """Random input that the stages can work on."""
+    if not goes_by_calls(stages):
+        return stimulus.only(stages[0].accepts)
+    fed = random_calls(stages, Wanted(len(stimulus.fed), RANDOM_CYCLES, seed=0))
+    packets = counted(int(fed.last.sum()), "packet")
+    description = f"{counted(len(fed), 'beat')} of seeded random values, in {packets}"
+    notes = ["all the random inputs were left out, as they take too long"] * (not len(fed))
+    return dataclasses.replace(stimulus, fed=fed, description=description, notes=notes)
 
 
 @contextmanager

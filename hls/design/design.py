@@ -30,6 +30,7 @@ class StreamDesign(Design):
     stages: list[Stage]
     peripherals: list[Peripheral] = field(default_factory=list)  # in board builds alone
     stimulus: Beats  # what the host feeds
+    is_random: bool = False  # and not the user's data
     data: str = ""  # where that came from, in words for the user
     notes: list[str] = field(default_factory=list)  # what the user should know of it, such as clipping
     expect: Mapping[str, float] = field(default_factory=dict)

@@ -186,6 +186,7 @@ def _stream_design(
         stages=stages,
         peripherals=create_peripherals(document),
         stimulus=stimulus.fed,
+        is_random=stimulus.is_random,
         data=stimulus.description,
         notes=notes,
         expect=expect,

@@ -1,6 +1,7 @@
 """A whole stream as arrays: what a model takes and returns."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,6 +45,13 @@ class Beats:
             np.ones(len(rows), dtype=bool) if held_out is None else np.asarray(held_out, dtype=bool),
         )
 
+    @staticmethod
+    def joined(parts: Sequence["Beats"]) -> "Beats":
+        """One after another, as the input of a design."""
+        fields = {name: np.concatenate([part[name] for part in parts]) for name in parts[0].fields}
+        marks = zip(*((part.last, part.label, part.held_out) for part in parts), strict=True)
+        return Beats.of(fields, *map(np.concatenate, marks))
+
     def __len__(self) -> int:
         return len(self.last)
 
@@ -67,6 +75,10 @@ class Beats:
 
     def with_last(self, last: np.ndarray) -> "Beats":
         return dataclasses.replace(self, last=np.asarray(last, dtype=bool))
+
+    def closed(self) -> "Beats":
+        """With `last` set on the final beat."""
+        return self.with_last(self.last | (np.arange(len(self)) == len(self) - 1))
 
     def packets(self) -> list[slice]:
         """The runs of beats that `last` closes, and the open one at the end if there is one."""

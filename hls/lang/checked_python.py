@@ -1,7 +1,7 @@
 """A kernel's function, run by CPython, with the few differences that a kernel makes on purpose.
 
 NumPy's integers become Python's, which never overflow. A variable with a type is checked
-whenever it is assigned. Passes of `while` loops are counted, so that an endless one can be stopped.
+whenever it is assigned. Loops are counted, so that an endless one can be stopped and a long one waited for.
 """
 
 import functools
@@ -23,7 +23,8 @@ from hls.lang.values import State, TypedList, conform, is_type
 FAULTS = (ZeroDivisionError, OverflowError, IndexError, AssertionError, ValueError, StopIteration)
 # These do arithmetic on the elements of their arguments.
 REDUCERS = (sum, map, math.prod, functools.reduce, itertools.accumulate)
-ORDINARY = frozenset((int, bool, list, tuple, range))
+ORDINARY = frozenset((int, bool, list, tuple, range, TypedList))
+LONG_RANGE = 4096  # a loop over a longer one is likely to leave early
 
 
 class EndlessLoop(Exception):
@@ -32,7 +33,9 @@ class EndlessLoop(Exception):
 
 class CheckedFunction:
     def __init__(self, function: FunctionType) -> None:
-        self.passes, self.limit, self._raised = 0, 0, False
+        self.passes = self.steps = 0  # iterations in the last call: of while loops, and of for loops
+        self.most_passes = self.most_steps = math.inf
+        self._raised = False
         self.ways: set[tuple[tuple[str, int], bool]] = set()  # how the conditions at a file's lines went
         self._used: dict[State, None] = {}
         self._copies: dict[Any, Any] = {}
@@ -43,12 +46,14 @@ class CheckedFunction:
             "_decided": self._decided,
             "_conform": _conform,
             "_count_pass": self._count_pass,
+            "_counted": self._counted,
             "_note_raise": self._note_raise,
         }
         self._original, self._function = function, self._seen(function)
 
-    def __call__(self, arguments: list[Any], limit: int) -> Any:
-        self.passes, self.limit, self._raised = 0, limit, False
+    def __call__(self, arguments: list[Any], most_passes: float, most_steps: float = math.inf) -> Any:
+        self.passes, self.steps, self._raised = 0, 0, False
+        self.most_passes, self.most_steps = most_passes, most_steps
         return self._function(*arguments)
 
     @property
@@ -69,8 +74,26 @@ class CheckedFunction:
 
     def _count_pass(self) -> None:
         self.passes += 1
-        if self.passes > self.limit:
-            raise EndlessLoop(f"a while loop has not ended after {self.limit:,} passes")
+        if self.passes > self.most_passes:
+            raise EndlessLoop(f"a while loop has not ended after {self.most_passes:,} passes")
+
+    def _counted(self, iterable: Any) -> Any:
+        """What a for loop goes over. A short one is counted at once, and so costs nothing as it runs."""
+        is_sized = type(iterable) in ORDINARY and hasattr(iterable, "__len__")
+        if is_sized and not (type(iterable) is range and iterable[LONG_RANGE:]):
+            self.steps += len(iterable)
+            return iterable
+        return self._counting(iter(iterable))
+
+    def _counting(self, iterator: Iterator[Any]) -> Iterator[Any]:
+        is_endless = isinstance(iterator, (itertools.count, itertools.cycle))
+        for item in iterator:
+            self.steps += 1
+            if is_endless:
+                self._count_pass()
+            if self.steps > self.most_steps:
+                raise EndlessLoop(f"a for loop has not ended after {self.most_steps:,} iterations")
+            yield item
 
     def _seen(self, value: Any) -> Any:
         """Every value that the function reads or computes comes through here."""

@@ -6,7 +6,8 @@ of its own, which is read from a call's first beat and is repeated in each beat 
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,6 +22,11 @@ def shared_field(memories: Sequence[str]) -> str:
     return memories[0] if len(memories) == 1 else "element"
 
 
+def packet_ends(last: np.ndarray) -> np.ndarray:
+    """The row after each packet, and after the open one at the end if there is one."""
+    return np.append(np.flatnonzero(last[:-1]) + 1, len(last))[: len(last)]
+
+
 def flat_type(declared: object) -> FieldType:
     """As a field, which has lanes but no rows."""
     declared = declared.element if isinstance(declared, StreamType) else declared
@@ -32,7 +38,7 @@ def flat_type(declared: object) -> FieldType:
 class Framing:
     parts: Mapping[str, object]  # the type of each
 
-    @property
+    @cached_property
     def memories(self) -> dict[str, slice]:
         """The beats of each, within a call."""
         spans, start = {}, 0
@@ -47,7 +53,10 @@ class Framing:
 
     @property
     def field(self) -> str:
-        return shared_field(list(self.memories))
+        name = shared_field(list(self.memories))
+        while name in self.parts and name not in self.memories:
+            name += "_"
+        return name
 
     def field_of(self, part: str) -> str:
         return self.field if part in self.memories else part
@@ -75,7 +84,7 @@ class Framing:
             return calls
         beats = calls.take(np.repeat(np.arange(len(calls)), self.beats))
         dtype = dtype_for(self.payload[self.field].range)
-        words = np.hstack([calls[name].astype(dtype) for name in self.memories]).ravel()
+        words: np.ndarray = np.hstack([calls[name].astype(dtype) for name in self.memories]).ravel()
         others = {name: beats[name] for name in self.parts if name not in self.memories}
         last = np.arange(len(beats)) % self.beats == self.beats - 1
         return Beats.of({self.field: words, **others}, last, beats.label, beats.held_out)
@@ -87,5 +96,21 @@ class Framing:
         count = len(beats) // self.beats
         calls = beats.take(np.arange(1, count + 1) * self.beats - 1)
         words = beats[self.field][: count * self.beats].reshape(count, self.beats)
-        others = {name: values for name, values in calls.fields.items() if name != self.field}
-        return calls.carrying(**{name: words[:, span] for name, span in self.memories.items()}, **others)
+        memories = {name: words[:, span] for name, span in self.memories.items()}
+        return calls.carrying(**{n: memories[n] if n in memories else calls[n] for n in self.parts})
+
+    def call_ends(self, last: np.ndarray) -> np.ndarray:
+        """The row after each call. One ends with its last element, or early, with its packet."""
+        bounds = [0, *packet_ends(last).tolist()]
+        ends = [[*range(start + self.beats, stop, self.beats), stop] for start, stop in pairwise(bounds)]
+        return np.array([end for packet in ends for end in packet], dtype=np.int64)
+
+    def misfit(self, words: np.ndarray, last: np.ndarray) -> tuple[int, str] | None:
+        """The first row of the shared field that lies outside the type of its own Memory, and that Memory."""
+        ends = self.call_ends(last).tolist() if len(self.memories) > 1 else []
+        for start, stop in pairwise([0, *ends]):
+            for name, span in self.memories.items():
+                limits, own = raw_range(shape_of(self.parts[name])[0]), words[start:stop][span]
+                if len(outside := np.flatnonzero((own < limits.lo) | (own > limits.hi))):
+                    return int(start + span.start + outside[0]), name
+        return None

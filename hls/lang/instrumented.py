@@ -122,7 +122,13 @@ class _Checks(ast.NodeTransformer):
 
     def visit_For(self, node: ast.For) -> ast.For:
         self.generic_visit(node)
+        node.iter = _call("_counted", node.iter)
         node.body[:0] = self._checks(node, [node.target])
+        return node
+
+    def visit_comprehension(self, node: ast.comprehension) -> ast.comprehension:
+        self.generic_visit(node)
+        node.iter = _call("_counted", node.iter)
         return node
 
     def _decision(self, node: Any) -> Any:

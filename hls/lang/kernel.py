@@ -2,17 +2,23 @@
 
 import functools
 import inspect
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from types import FunctionType
 from typing import Any, get_args, get_origin, overload
 
 from hls.lang.checked_python import CheckedFunction
-from hls.lang.numbers import MemoryType, StreamType
-from hls.lang.values import given, is_type
+from hls.lang.numbers import MAX_BITS, ArrayType, MemoryType, StreamType, lanes_of, shape_of
+from hls.lang.values import given, is_type, raw_range, released
 from hls.support.errors import HlsError, Location
 
 Types = Mapping[str, Any]
-MOST_PASSES = 1_000_000  # of while loops in one call
+MOST_PASSES, MOST_PASSES_PER_BEAT = 1_000_000, 2_000  # of while loops in one call
+
+
+def most_passes(beats: int) -> int:
+    """After so many, a call that takes so many beats is held to be endless."""
+    return MOST_PASSES + MOST_PASSES_PER_BEAT * (beats - 1)
 
 
 class Kernel:
@@ -48,7 +54,18 @@ class Kernel:
 
     @functools.cached_property
     def arguments(self) -> dict[str, Any]:
-        """The type of each argument."""
+        """The type of each argument, as it arrives. Arrays that do not fit in one beat come as Memories."""
+        kinds = dict(self.declared)
+        if any(isinstance(kind, StreamType) for kind in kinds.values()):
+            return kinds
+        for name in sorted(kinds, key=lambda name: -_bits_in_beat(kinds[name])):
+            if sum(map(_bits_in_beat, kinds.values())) > MAX_BITS and len(shape_of(kinds[name])[1]) in (1, 2):
+                kinds[name] = MemoryType(kinds[name].element, kinds[name].length)
+        return kinds
+
+    @functools.cached_property
+    def declared(self) -> dict[str, Any]:
+        """The type of each argument, as it is written."""
         for name, parameter in self.signature.parameters.items():
             if parameter.kind not in (parameter.POSITIONAL_ONLY, parameter.POSITIONAL_OR_KEYWORD):
                 raise HlsError(
@@ -56,8 +73,12 @@ class Kernel:
                 )
             kind = self.annotations.get(name)
             if not is_type(kind.element if isinstance(kind, StreamType) else kind):
-                hint = f"Write {name}: Int[16], or UInt[n], bool, Fixed[n, f], Array[T, n], Memory[T, n] or Iterable[T]."
+                others = "UInt[n], bool, Fixed[n, f], Array[T, n], Memory[T, n] or Iterable[T]"
+                hint = f"Write {name}: Int[16], or {others}."
                 raise HlsError(f"argument '{name}' needs a type with a width", self.location, hint)
+            if _holds_memory(kind):
+                hint = "Write Memory[T, rows, columns], or Memory[T, n] for a call with each n beats."
+                raise HlsError(f"argument '{name}' has a Memory inside another type", self.location, hint)
         if not self.signature.parameters:
             raise HlsError(
                 "a kernel needs at least one argument", self.location, "Give it one, such as go: bool."
@@ -78,18 +99,34 @@ class Kernel:
         return CheckedFunction(self.kernel_function)
 
     def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
-        return self.python(self.converted(*args, **kwargs), MOST_PASSES)
+        kinds = self.arguments.values()
+        words = sum(lanes_of(kind) for kind in kinds if isinstance(kind, MemoryType))
+        streams = StreamType in map(type, kinds) or inspect.isgeneratorfunction(self.kernel_function)
+        limit = math.inf if streams else most_passes(max(1, words))  # a stream may go on for ever
+        return released(self.python(self.converted(*args, **kwargs), limit))
 
     def converted(self, /, *args: Any, **kwargs: Any) -> list[Any]:
         """The arguments of a call, each as its type."""
         bound = self.signature.bind(*args, **kwargs)
         bound.apply_defaults()
-        return [given(bound.arguments[name], kind, name) for name, kind in self.arguments.items()]
+        return [given(bound.arguments[name], kind, name) for name, kind in self.declared.items()]
 
     def reset(self) -> None:
         """Brings every State that it uses back to its first value."""
         for state in self.python.states:
             state.reset()
+
+
+def _bits_in_beat(kind: Any) -> int:
+    lanes = 1 if isinstance(kind, MemoryType) else lanes_of(kind)
+    return lanes * -(-raw_range(shape_of(kind)[0]).bits // 8) * 8
+
+
+def _holds_memory(kind: Any) -> bool:
+    while isinstance(kind, (ArrayType, StreamType)):
+        if isinstance(kind := kind.element, MemoryType):
+            return True
+    return False
 
 
 def _enclosing_variables(function: FunctionType) -> dict[str, Any]:

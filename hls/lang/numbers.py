@@ -152,7 +152,7 @@ class _Memory:
         if (
             len(shape) not in (1, 2)
             or isinstance(element, ArrayType)
-            or not all(isinstance(n, Integral) and n > 0 for n in shape)
+            or not all(isinstance(n, Integral) and int(n) > 0 for n in shape)
         ):
             raise HlsError("a memory's type is written Memory[Int[8], 256], or Memory[Int[8], rows, columns]")
         if math.prod(shape) > MOST_WORDS:

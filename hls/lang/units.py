@@ -55,3 +55,7 @@ def as_written(value: Any, field: Any) -> str:
 def _readers(parts: Iterable[Any]) -> Iterator[Any]:
     for part in parts:
         yield from [part.func] if isinstance(part, BeforeValidator) else _readers(get_args(part))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -71,6 +71,8 @@ def saturate(value: Any, kind: Any) -> Any:
 
 def conform(value: Any, kind: Any, name: str) -> Any:
     """The same value as Python's own integers. Raises OverflowError if it is not one of `kind`."""
+    if type(value) is int and type(kind) is Range and kind.lo <= value <= kind.hi:
+        return value
     if isinstance(kind, ArrayType):
         return TypedList(value, kind, name)
     if isinstance(kind, FixedType):
@@ -92,12 +94,23 @@ def given(value: Any, kind: Any, name: str) -> Any:
     if isinstance(kind, MemoryType):
         return TypedList(given(value, ArrayType(kind.element, kind.length), name), kind, name)
     if isinstance(kind, ArrayType):
+        if not hasattr(value, "__len__"):
+            raise TypeError(f"{name} is {kind} here, and {value!r} is no list")
         if len(value) != kind.length:
             raise ValueError(f"{name} has {len(value)} elements, and not {kind.length}")
         return [given(element, kind.element, name) for element in value]
     if isinstance(kind, FixedType) and not isinstance(value, (FixedValue, numbers.Integral)):
         value = kind.from_raw(kind.rounded(value))
     return conform(value, kind, name)
+
+
+def released(value: Any) -> Any:
+    """A result, for a caller outside any kernel. A Memory becomes a nested list of its own."""
+    if type(value) is tuple:
+        return tuple(map(released, value))
+    if isinstance(value, (TypedList, State)) and isinstance(value.kind, MemoryType):
+        return [row[:] for row in value] if isinstance(value.kind.element, ArrayType) else value[:]
+    return value
 
 
 @functools.total_ordering

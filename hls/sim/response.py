@@ -14,6 +14,7 @@ import numpy as np
 
 from hls.design.design import StreamDesign
 from hls.design.reference import run_models
+from hls.design.test_plan.calls import long_kernels
 from hls.design.test_plan.excerpt import excerpt
 from hls.design.test_plan.script import FLAT_OUT, STARVED
 from hls.design.test_plan.steps import AwaitInputs, AwaitOutputs, Reset, Step, Wait
@@ -42,6 +43,10 @@ def response_cycles(job: Job, trace: Trace, run: Callable[[Job], Trace]) -> int 
         return None
     causes = np.maximum(np.searchsorted(given.origin, results.origin, side="right") - 1, 0)
     delays = trace.links[-1].cycles - trace.links[0].cycles[causes]
+    (first, *others), kernels = job.design.stages, long_kernels(job.design.stages)
+    if kernels == [first] and not others and kernels[0].gives_packets and job.traffic == STEADY:
+        # A lone kernel has no queue, so a second run of its long calls would tell nothing new.
+        return None if kernels[0].looks_ahead else int(delays.max())
     try:
         stimulus = _stimulus(job.design, slowest=int(causes[delays.argmax()]))
         links = run_models(job.design, stimulus)
@@ -62,7 +67,7 @@ def response_cycles(job: Job, trace: Trace, run: Callable[[Job], Trace]) -> int 
 def _stimulus(design: StreamDesign, slowest: int) -> Beats:
     """Rows stand on their own, so the one that took longest can be put at the end."""
     part, whole = excerpt(design, EXCERPT_BEATS), design.stimulus
-    if design.links[0].rate is None:
+    if design.links[0].rate is None and not long_kernels(design.stages):
         part = whole.take(np.append(np.searchsorted(whole.origin, part.origin), slowest))
     return dataclasses.replace(part, origin=np.arange(len(part)))
 

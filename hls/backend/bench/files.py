@@ -8,6 +8,7 @@ from hls.backend.rendering import render
 from hls.backend.rtl.hdl import SUFFIXES, Hdl
 from hls.design.design import BlockDesign, Design, StreamDesign
 from hls.design.reference import run_models
+from hls.design.test_plan.calls import goes_by_calls
 from hls.design.test_plan.demanding import demanding_stimulus, demanding_traffic, in_packets
 from hls.design.test_plan.excerpt import excerpt
 from hls.design.test_plan.register_checks import declares_values, stages_with_registers
@@ -36,7 +37,7 @@ def bench_files(design: Design, hdl: Hdl, observe: Observer | None = None) -> di
 
 def bench_stimulus(design: StreamDesign) -> Beats:
     """A stage that names its own input gets the design's, which is corners and noise unless it has data."""
-    if design.stages[0].takes() is None:
+    if design.stages[0].takes() is None or goes_by_calls(design.stages):
         return demanding_stimulus(design, BENCH_COUNT)
     return in_packets(design, excerpt(design))
 

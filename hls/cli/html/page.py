@@ -1,13 +1,11 @@
 """One self-contained page about one run."""
 
 from collections.abc import Iterator
-from pathlib import Path
-
-import jinja2
 
 from hls.backend.estimate.summary import Estimate, cached_estimate, estimate
 from hls.cli.html import figures
 from hls.cli.html.figures import Picture
+from hls.cli.html.schedules import render, schedules_of
 from hls.data import metrics
 from hls.design.design import StreamDesign
 from hls.lang.stage import Stage
@@ -24,12 +22,9 @@ def report_page(design: StreamDesign, result: Result, summary: list[tuple[str, s
         {"name": stage.name, "parameters": _parameters(stage), "output": stage.output, "beats": len(beats)}
         for stage, beats in zip(design.stages, result.links[1:], strict=True)
     ]
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    return environment.get_template("page.html.j2").render(
+    return render(
+        "page.html.j2",
+        kernels=schedules_of(design),
         design=design,
         result=result,
         summary=summary,

@@ -11,6 +11,7 @@ from hls.data.metrics import answers, discards
 from hls.data.readers.csv_file import CsvFile, read_csv
 from hls.lang.beats import Beats, dtype_for
 from hls.lang.fixed import FixedType, decimal_text
+from hls.lang.framing import Framing
 from hls.lang.numbers import BIT, Range
 from hls.lang.payload import Field, Payload
 from hls.support.errors import HlsError
@@ -18,7 +19,32 @@ from hls.support.errors import HlsError
 
 def read_beats(path: Path, payload: Payload) -> tuple[Beats, list[str]]:
     """The beats, and notes on what was passed over. An optional column `last` closes packets."""
-    file = read_csv(path)
+    return _beats_in(read_csv(path), payload)
+
+
+def read_calls(path: Path, framing: Framing) -> tuple[Beats, list[str]]:
+    """For a kernel with a Memory: a row for each beat, or a row for each call with a column for each word."""
+    file, first = read_csv(path), f"{next(iter(framing.memories))}_0"
+    if framing.field.lower() not in file.names:
+        if first.lower() not in file.names:
+            message = f"there is no column '{framing.field}', with a row for each element"
+            hint = f"Or give a row for each call, with a column for each word from '{first}' on."
+            raise HlsError(message, file.location(), hint)
+        calls, notes = _beats_in(file, framing.calls)
+        return framing.to_beats(calls), notes
+    beats, notes = _beats_in(file, framing.payload)
+    if misfit := framing.misfit(beats[framing.field], beats.last):
+        row, name = misfit
+        message = f"column '{framing.field}' holds {beats[framing.field][row]}, which is outside '{name}'"
+        raise HlsError(f"{message}: {framing.parts[name]}", file.location(row))
+    ends = framing.call_ends(beats.last)
+    if len(early := ends[np.diff(ends, prepend=0) < framing.beats]):
+        place = file.location(int(early[0]) - 1)
+        notes.append(f"{place}: a packet ends early here; a call takes {framing.beats:,} rows")
+    return beats, notes
+
+
+def _beats_in(file: CsvFile, payload: Payload) -> tuple[Beats, list[str]]:
     fields = {}
     for field in payload:
         lanes = [_column(file, name, field.range, field.fraction) for name in lane_names(field)]
@@ -26,7 +52,7 @@ def read_beats(path: Path, payload: Payload) -> tuple[Beats, list[str]]:
         fields[field.name] = values[0] if field.lanes is None else values.T
     last = _column(file, "last", BIT) if "last" in file.names else None
     used = {"last", *(name.lower() for field in payload for name in lane_names(field))}
-    unused = [f"{path.name}: column '{name}' is not an input" for name in file.names if name not in used]
+    unused = [f"{file.path.name}: column '{name}' is not an input" for name in file.names if name not in used]
     return Beats.of(fields, last), [*file.notes, *unused]
 
 

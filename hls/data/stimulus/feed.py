@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hls.lang.beats import Beats
+from hls.lang.framing import Framing
 from hls.lang.numbers import Range
 from hls.lang.payload import TAG_CLASSIFY, Payload
 
@@ -16,6 +17,7 @@ class Needs:
     payload: Payload | None = None  # the input that the first stage asks for, if it does
     learns_on_chip: bool = False
     whole_recording: bool = False
+    framing: Framing | None = None  # of a first stage that is a kernel
 
 
 @dataclass(frozen=True)

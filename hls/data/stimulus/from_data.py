@@ -7,7 +7,7 @@ import numpy as np
 
 from hls.data.prepare.dataset import is_signal, read_signal
 from hls.data.prepare.scaling import Scaling
-from hls.data.readers.beats_csv import lane_names, read_beats
+from hls.data.readers.beats_csv import lane_names, read_beats, read_calls
 from hls.data.readers.csv_file import column_names
 from hls.data.readers.table import BUILT_IN, Table, built_in_table, read_table
 from hls.data.signal import SignalOptions
@@ -16,8 +16,10 @@ from hls.data.stimulus.random_beats import random_beats
 from hls.data.stimulus.signal_feed import feed_signal
 from hls.data.stimulus.synthetic import synthetic_signal
 from hls.lang.beats import Beats
+from hls.lang.framing import Framing
 from hls.lang.numbers import Array, Int
 from hls.lang.payload import Payload
+from hls.lang.units import counted
 from hls.support.errors import HlsError, did_you_mean
 
 FEATURE = Int[8]
@@ -39,10 +41,18 @@ def load_stimulus(data: str | None, folder: Path, needs: Needs, options: SignalO
     path = _path(str(data), folder)
     if is_signal(path):
         return feed_signal(read_signal(path, options), options, needs)
+    if needs.framing and needs.framing.memories:
+        return _calls(path, needs.framing)
     if needs.payload is None or _is_table(path, needs.payload):
         return _scaled(read_table(path), needs)
     beats, notes = read_beats(path, needs.payload)
     return Stimulus(needs.payload, beats, None, f"{path.name}: {len(beats):,} beats", notes)
+
+
+def _calls(path: Path, framing: Framing) -> Stimulus:
+    beats, notes = read_calls(path, framing)
+    calls = counted(len(framing.call_ends(beats.last)), "call")
+    return Stimulus(framing.payload, beats, None, f"{path.name}: {len(beats):,} beats, in {calls}", notes)
 
 
 def _path(data: str, folder: Path) -> Path:

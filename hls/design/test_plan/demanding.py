@@ -6,11 +6,13 @@ import numpy as np
 
 from hls.data.stimulus.random_beats import random_beats
 from hls.design.design import StreamDesign
+from hls.design.test_plan.calls import Wanted, first_calls, goes_by_calls, memory_beats, random_calls
 from hls.design.test_plan.excerpt import ENOUGH_OUTPUTS, excerpt, outputs_for
 from hls.design.test_plan.traffic import MODULUS, STALLING, Traffic
 from hls.lang.beats import Beats
 
 PACKET_ENDS = 0.1  # the share of rows that close a packet
+CYCLES_PER_BEAT = 500  # that a test of long calls may take, for each beat that is asked for
 
 
 def demanding_traffic(seed: int = 1) -> Traffic:
@@ -19,6 +21,8 @@ def demanding_traffic(seed: int = 1) -> Traffic:
 
 def demanding_stimulus(design: StreamDesign, count: int, seed: int = 1) -> Beats:
     """Corners and noise, where any input has a meaning. Else some of the data, with such rows mixed in."""
+    if goes_by_calls(design.stages):
+        return _demanding_calls(design, Wanted(count, count * CYCLES_PER_BEAT, seed, ends_early=True))
     first, rng = design.stages[0], np.random.default_rng(seed)
     noise = random_beats(design.links[0], count, seed)
     if first.takes() is not None:
@@ -32,9 +36,18 @@ def demanding_stimulus(design: StreamDesign, count: int, seed: int = 1) -> Beats
     return in_packets(design, _unless_silenced(design, beats, beats.replace(x=values)), seed)
 
 
+def _demanding_calls(design: StreamDesign, wanted: Wanted) -> Beats:
+    """The start of the user's data follows, since noise is seldom a graph or a sparse matrix."""
+    beats = random_calls(design.stages, wanted)
+    if design.is_random or not len(design.stimulus):
+        return beats
+    own, _ = first_calls(design.stages, design.stimulus, wanted.cycles // 8)
+    return Beats.joined([beats, own])
+
+
 def in_packets(design: StreamDesign, beats: Beats, seed: int = 1) -> Beats:
     """With `last` set here and there, and so that some output has it set if the stages pass it on."""
-    if not len(beats):
+    if not len(beats) or memory_beats(design.stages):  # it would cut every call short
         return beats
     if design.links[0].rate is None:
         ends = np.random.default_rng(seed).random(len(beats)) < PACKET_ENDS

@@ -6,6 +6,7 @@ import numpy as np
 
 from hls.design.design import StreamDesign
 from hls.design.reference import run_models
+from hls.design.test_plan.calls import closed_for, first_calls, goes_by_calls, memory_beats
 from hls.lang.beats import Beats
 from hls.support.errors import HlsError
 
@@ -13,10 +14,13 @@ ENOUGH_OUTPUTS = 8
 MOST_BEATS = 20_000
 MOST_SAMPLES = 4_000  # of a signal, unless it takes more for any output to come
 FEW_CLASSES = 3
+CYCLES_PER_BEAT = 100  # where calls are long
 
 
 def excerpt(design: StreamDesign, beats: int = 200) -> Beats:
     """About `beats` beats, or as many more as it takes for outputs to come."""
+    if goes_by_calls(design.stages):
+        return first_calls(design.stages, design.stimulus, beats * CYCLES_PER_BEAT)[0]
     return (_of_rows if design.links[0].rate is None else _of_signal)(design, beats)
 
 
@@ -29,10 +33,10 @@ def _of_rows(design: StreamDesign, beats: int) -> Beats:
         rank[kind == each] = np.arange(np.count_nonzero(kind == each))
     per_kind = max(3, beats // (kind.max(initial=0) + 1))
     while True:
-        part = stimulus.take(rank < per_kind)
+        part = closed_for(design.stages, stimulus.take(rank < per_kind))
         if len(part) == len(stimulus) or 2 * len(part) > MOST_BEATS:
             return part
-        if len(run_models(design, part)[-1]) >= ENOUGH_OUTPUTS:
+        if _results(design, run_models(design, part)[-1]) >= ENOUGH_OUTPUTS:
             return part
         per_kind *= 2
 
@@ -44,7 +48,7 @@ def _of_signal(design: StreamDesign, beats: int) -> Beats:
         for part in _growing(design.stimulus, recordings, beats):
             if most and len(part) > MOST_SAMPLES:
                 break
-            if (outputs := len(outputs_for(design, part) or ())) > most:
+            if (outputs := _results(design, outputs_for(design, part))) > most:
                 best, most = part, outputs
             if most >= ENOUGH_OUTPUTS:
                 break
@@ -96,6 +100,13 @@ def outputs_for(design: StreamDesign, part: Beats) -> Beats | None:
         return run_models(design, part)[-1]
     except HlsError:  # too short for some stage; any other fault shows again on the whole input
         return None
+
+
+def _results(design: StreamDesign, output: Beats | None) -> int:
+    """A part that is too short to fill a Memory gives nothing but faults."""
+    if output and "fault" in output and memory_beats(design.stages):
+        return int(np.count_nonzero(output["fault"] == 0))
+    return len(output or ())
 
 
 def _length(rows: slice) -> int:

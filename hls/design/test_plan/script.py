@@ -102,9 +102,9 @@ class _Writer:
 
     def _pause(self) -> int:
         """Long enough for the slowest stage to finish a beat or two."""
-        fed = zip(self.design.stages, self.expected, strict=False)
+        fed = zip(self.design.stages, self.expected, self.expected[1:], strict=False)
         slowest = max(
-            (stage.busy_cycles(beats) // len(beats) for stage, beats in fed if len(beats)), default=0
+            (stage.busy_cycles(a) // max(len(a), len(b)) for stage, a, b in fed if len(a)), default=0
         )
         return min(max(2 * slowest, SHORTEST_PAUSE), LONGEST_PAUSE)
 

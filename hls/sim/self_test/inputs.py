@@ -29,7 +29,7 @@ def inputs_for(payload: Payload, module: Module) -> Beats:
         for column, every in zip(columns, zip(*rows, strict=True), strict=True):
             column[count - len(rows) :] = every
     else:
-        compared = _compared_constants(module)
+        compared = compared_constants(module)
         near = {values: [c for c in compared if c in values] for values in set(lanes)}
         for column, values in zip(columns, lanes, strict=True):
             for row in range(FEWEST_INPUTS, count) if near[values] else ():
@@ -38,7 +38,7 @@ def inputs_for(payload: Payload, module: Module) -> Beats:
     return beats.with_last(np.array([rng.random() < CLOSES_A_PACKET for _ in range(count)]))
 
 
-def _compared_constants(module: Module) -> list[int]:
+def compared_constants(module: Module) -> list[int]:
     roots = (expr for process in module.processes for step in process.statements for expr in operands(step))
     tests = (expr for expr in walk(roots) if expr.op in (Op.LT, Op.LE, Op.EQ, Op.NE))
     return sorted({arg.detail + n for test in tests for arg in test.args if arg.is_const for n in (-1, 0, 1)})

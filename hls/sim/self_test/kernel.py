@@ -10,6 +10,7 @@ import numpy as np
 from hls.compiler.kernel_stage import KernelStage
 from hls.design.design import StreamDesign
 from hls.design.reference import run_model
+from hls.design.test_plan.calls import Wanted, first_calls, random_calls
 from hls.design.test_plan.traffic import Traffic
 from hls.lang.beats import Beats
 from hls.sim.compare import compare
@@ -17,7 +18,7 @@ from hls.sim.engines import myhdl_engine
 from hls.sim.engines.netlist_engine import Netlist
 from hls.sim.job import Job, Trace
 from hls.sim.self_test.effort import operations_per_cycle
-from hls.sim.self_test.inputs import inputs_for
+from hls.sim.self_test.inputs import MOST_INPUTS, SEED, compared_constants, inputs_for
 from hls.sim.self_test.smallest import described, smallest_failing
 from hls.support.errors import HlsError, RunFailed
 
@@ -47,23 +48,45 @@ class Tested:
         if self.netlist >= FEW and self.myhdl:
             return None
         return (
-            f"it runs too long for a full self-test: its circuit met {self.netlist} of the inputs, and the "
-            f"MyHDL written from it {self.myhdl}. `hlsflow verify` tries more."
+            f"it runs too long for a full self-test: its circuit met {self.netlist:,} of the inputs, and the "
+            f"MyHDL written from it {self.myhdl:,}. `hlsflow verify` tries more."
         )
 
 
 class KernelTest:
     def __init__(self, stage: KernelStage, clock_hz: float) -> None:
         module = stage.module(stage.name)
-        self.inputs, self.cost = inputs_for(stage.source, module), operations_per_cycle(module)
+        self.cost = operations_per_cycle(module)
         # Copies share the circuit. They keep what these inputs teach about its loops out of the benches.
         self.stage, self.sieve = copy.copy(stage), copy.copy(stage)
+        if stage.gives_packets:
+            wanted = Wanted(
+                MOST_INPUTS, 2 * USUAL_NETLIST // self.cost, SEED, True, compared_constants(module)
+            )
+            self.inputs = random_calls([self.sieve], wanted)
+        else:
+            self.inputs = inputs_for(stage.source, module)
         self.design = StreamDesign(
             name=stage.name, clock_hz=clock_hz, stages=[self.stage], stimulus=self.inputs
         )
         self.cycles = 0  # of the last run
 
     def run(self) -> Tested:
+        return self._run_packets() if self.stage.gives_packets else self._run_beats()
+
+    def _run_packets(self) -> Tested:
+        """The input was sized as it was drawn. MyHDL takes the first calls."""
+        beats, cycles = first_calls([self.sieve], self.inputs, MOST_NETLIST // self.cost)
+        if not len(beats) or cycles * self.cost > MOST_NETLIST:
+            return Tested(0, 0)
+        self._require_agreement(Netlist(self.design).run, "circuit", beats, WITH_RESET)
+        few, cycles = first_calls([self.sieve], beats, GROWTH * USUAL_MYHDL // self.cost)
+        if cycles * self.cost > MOST_MYHDL:
+            return Tested(len(beats), 0)
+        self._require_agreement(myhdl_engine.run, "MyHDL that was written", few, BACK_PRESSURE)
+        return Tested(len(beats), len(few))
+
+    def _run_beats(self) -> Tested:
         netlist, passed, work = Netlist(self.design).run, list[int](), 0
         start, size = 0, 1
         while size and start < len(self.inputs):
@@ -76,9 +99,8 @@ class KernelTest:
                 rows, size = rows[:1], 1
                 if self._most_work(rows) > MOST_NETLIST:
                     break
-            self._require_agreement(
-                netlist, "circuit", rows, WITH_RESET if len(rows) > GROWTH else BACK_PRESSURE
-            )
+            traffic = WITH_RESET if len(rows) > GROWTH else BACK_PRESSURE
+            self._require_agreement(netlist, "circuit", self.inputs.take(rows), traffic)
             passed += rows.tolist()
             work += self.cycles * self.cost
             each = self.cycles * self.cost // len(rows)
@@ -99,10 +121,12 @@ class KernelTest:
         count = min(len(passed), max(USUAL_MYHDL // each, min(GROWTH, MOST_MYHDL // each)))
         if count:
             rows = np.array(passed)[np.linspace(len(passed) - 1, 0, count, dtype=np.int64)[::-1]]
-            self._require_agreement(myhdl_engine.run, "MyHDL that was written", rows, BACK_PRESSURE)
+            self._require_agreement(
+                myhdl_engine.run, "MyHDL that was written", self.inputs.take(rows), BACK_PRESSURE
+            )
         return count
 
-    def _require_agreement(self, engine: Engine, form: str, rows: np.ndarray, traffic: Traffic) -> None:
+    def _require_agreement(self, engine: Engine, form: str, beats: Beats, traffic: Traffic) -> None:
         def difference(beats: Beats) -> str | None:
             try:
                 job = Job(self.design, [beats, run_model(self.stage, beats)], traffic)
@@ -115,9 +139,9 @@ class KernelTest:
         def fails(beats: Beats) -> bool:
             return bool(self.sieve.accepts(beats).all() and difference(beats))
 
-        if not (found := difference(beats := self.inputs.take(rows))):
+        if not (found := difference(beats)):
             return
-        smallest = smallest_failing(self.stage.source, beats, fails)
+        smallest = smallest_failing(self.stage, beats, fails)
         lines = [
             (difference(smallest) or found).replace("in the model", "in Python"),
             "The smallest input that was found, from a reset on:",

@@ -5,18 +5,23 @@ from functools import partial
 
 import numpy as np
 
+from hls.design.test_plan.calls import closed_for, pieces
 from hls.lang.beats import Beats
 from hls.lang.payload import Payload
+from hls.lang.stage import Stage
 from hls.sim.verify.shrink import Budget, fewest, nearest_zero
 
 SECONDS = 4
 SHOWN_BEATS = 12
 
 
-def smallest_failing(payload: Payload, beats: Beats, fails: Callable[[Beats], bool]) -> Beats:
+def smallest_failing(stage: Stage, beats: Beats, differs: Callable[[Beats], bool]) -> Beats:
+    def fails(beats: Beats) -> bool:
+        return differs(closed_for([stage], beats))
+
     budget = Budget(SECONDS)
-    rows = fewest(list(range(len(beats))), lambda rows: fails(beats.take(np.array(rows))), budget)
-    few = beats.take(np.array(rows))  # a copy, which is changed in place from here on
+    parts = fewest(pieces([stage], beats), lambda parts: fails(beats.take(np.concatenate(parts))), budget)
+    few = beats.take(np.concatenate(parts))  # a copy, which is changed in place from here on
     if few.last.any() and budget.spend() and fails(unclosed := few.with_last(np.zeros(len(few)))):
         few = unclosed
 
@@ -24,10 +29,10 @@ def smallest_failing(payload: Payload, beats: Beats, fails: Callable[[Beats], bo
         values[at] = value
         return fails(few)
 
-    for values in (few[field.name] for field in payload):
+    for values in (few[field.name] for field in stage.source):
         for at in np.ndindex(values.shape):
             values[at] = nearest_zero(int(values[at]), 0, partial(fails_with, values, at), budget)
-    return few
+    return closed_for([stage], few)
 
 
 def described(payload: Payload, beats: Beats) -> list[str]:

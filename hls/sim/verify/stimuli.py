@@ -6,12 +6,14 @@ import numpy as np
 
 from hls.data.stimulus.random_beats import corners
 from hls.design.design import StreamDesign
+from hls.design.test_plan.calls import Wanted, goes_by_calls, random_calls
 from hls.design.test_plan.demanding import demanding_stimulus, in_packets
 from hls.design.test_plan.excerpt import excerpt
 from hls.lang.beats import Beats
 from hls.lang.numbers import Range
 
 MOST_DRAWS = 32  # for each beat that was asked for, where the first stage turns some down
+NETLIST_CYCLES = 1000  # for each beat that was asked for, where calls are long
 RECORDING_ENDS = 0.04  # the share of samples at which a recording is cut short
 STRETCHES = (1, 1, 2, 5, 12, 40)  # beats for which a level holds
 
@@ -20,6 +22,8 @@ _Shape = Callable[[np.ndarray, Range, np.random.Generator], np.ndarray]
 
 def main_stimulus(design: StreamDesign, count: int, seed: int) -> Beats:
     """Every side runs this one. Random beats that do not suit the design are made up for by others."""
+    if goes_by_calls(design.stages):
+        return demanding_stimulus(design, count, seed)
     drawn = count
     while True:
         beats = demanding_stimulus(design, drawn, seed)
@@ -30,6 +34,11 @@ def main_stimulus(design: StreamDesign, count: int, seed: int) -> Beats:
 
 def further_stimuli(design: StreamDesign, count: int, seed: int) -> Iterator[Beats]:
     """For the netlist alone, which is quick enough to take them all."""
+    if goes_by_calls(design.stages):
+        yield random_calls(
+            design.stages, Wanted(8 * count, count * NETLIST_CYCLES, seed + 1, ends_early=True)
+        )
+        return
     rng, first = np.random.default_rng(seed), design.stages[0]
     if first.takes() is None:
         # An excerpt of a signal has only a few of the classes.

@@ -11,11 +11,14 @@ import numpy as np
 
 from hls.backend.bench.stream import stream_bench
 from hls.backend.rtl.hdl import Hdl
+from hls.compiler.kernel_stage import KernelStage
 from hls.design.design import StreamDesign
 from hls.design.reference import run_models
+from hls.design.test_plan.calls import closed_for, first_calls, goes_by_calls, pieces
 from hls.design.test_plan.demanding import demanding_traffic
 from hls.design.test_plan.steps import Reset
 from hls.lang.beats import Beats
+from hls.lang.units import counted
 from hls.sim.compare import compare
 from hls.sim.engines import myhdl_engine
 from hls.sim.engines.hdl_simulators import bench_folder, verdict
@@ -28,6 +31,7 @@ from hls.sim.verify.verdict import Request, Verdict
 from hls.support.errors import HlsError
 
 SHOWN_BEATS = 12
+MYHDL_CYCLES = 25  # for each beat that was asked for, where calls are long
 
 _Check = Callable[[Job], str | None]
 
@@ -56,7 +60,10 @@ def verify_stream(
         checks = {"netlist": functools.partial(sides.in_netlist, Netlist(design, request.coverage)), **checks}
     smallest: list[Job] = []
     for side, check in checks.items():
-        tried = itertools.chain(smallest, [main], jobs if side == "netlist" else ())
+        own = _share_of_myhdl(main, request.count, found) if side == "myhdl" else [main]
+        if not own and not smallest:
+            continue
+        tried = itertools.chain(smallest, own, jobs if side == "netlist" else ())
         job, failure = next(((job, failure) for job in tried if (failure := check(job))), (None, None))
         if found.cycles is None:
             _count_cycles(found, sides.netlist_runs or sides.myhdl_runs)
@@ -74,14 +81,35 @@ def verify_stream(
     return found
 
 
+def _share_of_myhdl(main: Job, count: int, found: Verdict) -> list[Job]:
+    """MyHDL is some 30 times slower than the other sides, so of long calls it runs only the first."""
+    design, given = main.design, main.expected[0]
+    if not goes_by_calls(design.stages):
+        return [main]
+    part, cycles = first_calls(design.stages, given, count * MYHDL_CYCLES)
+    if len(part) == len(given) and cycles <= 2 * count * MYHDL_CYCLES:
+        return [main]
+    others = "The other sides ran all, and a larger --count gives MyHDL more."
+    if cycles > 2 * count * MYHDL_CYCLES:
+        found.notes.append(f"MyHDL did not run, as the first call takes some {cycles:,} cycles. {others}")
+        return []
+    found.notes.append(f"MyHDL ran the first {counted(len(part), 'beat')}, as the calls are long. {others}")
+    return [dataclasses.replace(main, expected=run_models(design, part))]
+
+
 def _account(main: Job, count: int) -> Verdict:
     given, result = main.expected[0], main.expected[-1]
     found = Verdict(f"{len(given):,} beats in and {len(result):,} out, with gaps, stalls and resets")
     if len(given) < count and main.design.stages[0].takes() is not None:
         found.complete = False
-        found.notes.append(
-            f"{count:,} beats were asked for, and no more were found that suit the first stage"
-        )
+        reason = "no more were found that suit the first stage"
+        reason = "more would take too long" if goes_by_calls(main.design.stages) else reason
+        found.notes.append(f"{count:,} beats were asked for, and {reason}")
+    first = main.design.stages[0]
+    if isinstance(first, KernelStage) and (framing := first.input_framing).memories:
+        lengths = np.diff(framing.call_ends(given.last), prepend=0)
+        whole = int(np.count_nonzero(lengths == framing.beats))
+        found.checked += f"; {counted(whole, 'whole call')}, and {len(lengths) - whole} cut short"
     return found
 
 
@@ -140,6 +168,7 @@ def _shrink(job: Job, failure: str, check: _Check, budget: Budget) -> tuple[Job,
 
     def fails(stimulus: Beats) -> bool:
         nonlocal best
+        stimulus = closed_for(design.stages, stimulus)
         with suppress(HlsError):  # too short for some stage
             if first.takes() is None or first.accepts(stimulus).all():
                 trial = dataclasses.replace(job, expected=run_models(design, stimulus))
@@ -149,8 +178,8 @@ def _shrink(job: Job, failure: str, check: _Check, budget: Budget) -> tuple[Job,
         return False
 
     whole = job.expected[0]
-    rows = fewest(list(range(len(whole))), lambda rows: fails(whole.take(np.array(rows))), budget)
-    for field in design.links[0] if len(rows) <= SHOWN_BEATS else ():
+    fewest(pieces(design.stages, whole), lambda parts: fails(whole.take(np.concatenate(parts))), budget)
+    for field in design.links[0] if len(best[0].expected[0]) <= SHOWN_BEATS else ():
         floor = min(max(0, field.range.lo), field.range.hi)
         for at in np.ndindex(best[0].expected[0][field.name].shape) if field.name != "tag" else ():
 

@@ -9,17 +9,21 @@ from click.testing import CliRunner
 
 import hls
 from hls.cli.app import main
+from hls.compiler import kernel_flow
 from hls.compiler.emit import assignments, operands
 from hls.compiler.frontend.kernels.reader import KernelReader
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Op, make
-from hls.compiler.schedule.pipeline import Pipeline
+from hls.compiler.rtlgen.control import Control
+from hls.compiler.rtlgen.interface import Interface
+from hls.compiler.schedule.schedule import Schedule
 from hls.lang.numbers import Range
 from hls.sim.self_test import kernel as kernel_test
 from hls.sim.self_test import self_test
 
 KERNELS = """
-from hls import Int, State, UInt, kernel, wrap
+from collections.abc import Iterable
+from hls import Int, Memory, State, UInt, kernel, wrap
 
 @kernel
 def mix(a: UInt[12], b: UInt[12]):
@@ -45,6 +49,22 @@ def endless(x: UInt[16]):
     while x != 2:
         x = x - 2 if x > 2 else x
     return x
+
+@kernel
+def histogram(values: Iterable[UInt[8]]):
+    counts: Memory[UInt[16], 256] = [0] * 256
+    for value in values:
+        counts[value] = wrap(counts[value] + 1, UInt[16])
+    return counts
+
+seen = State(Memory[UInt[8], 4])
+
+@kernel
+def before(words: Memory[UInt[8], 4]):
+    old: Memory[UInt[8], 4] = [0] * 4
+    for i in range(4):
+        old[i], seen[i] = seen[i], words[i]
+    return old
 """
 
 
@@ -77,7 +97,7 @@ def comparison_is_off_by_one(patch):
 
 
 def pipeline_runs_on_in_a_stall(patch):
-    patch.setattr(Pipeline, "_in_cycle", Pipeline._in_phase)
+    patch.setattr(Control, "moving", Control.in_phase)
 
 
 def emitter_writes_another_operator(patch):
@@ -104,7 +124,7 @@ def test_convert_fails_and_writes_nothing(hlsflow, monkeypatch, plant):
     plant(monkeypatch)
     result = hlsflow("convert", "own.py:mix", "--target", "vhdl")
     assert result.exit_code == 1, result.output
-    assert "own.py:4: " in result.stderr and "a fault in hlsflow" in result.stderr
+    assert "own.py:5: " in result.stderr and "a fault in hlsflow" in result.stderr
     assert not Path("generated").exists()
 
 
@@ -119,9 +139,22 @@ def test_check_and_the_api_give_the_smallest_input(hlsflow, monkeypatch):
 
 
 def test_a_state_that_is_not_reset_shows(hlsflow, monkeypatch):
-    right = Pipeline._reset
-    monkeypatch.setattr(Pipeline, "_reset", lambda s, nets: right(s, [n for n in nets if n.name != "total"]))
+    right = Interface.reset
+    monkeypatch.setattr(Interface, "reset", lambda s, nets: right(s, [n for n in nets if n.name != "total"]))
     assert hlsflow("check", "own.py:running").exit_code == 1
+
+
+def test_a_write_that_is_not_forwarded_to_the_next_read_shows(hlsflow, monkeypatch):
+    assert hlsflow("check", "own.py:histogram").exit_code == 0
+    monkeypatch.setattr(Schedule, "stores_before", lambda self, load: [])
+    result = hlsflow("check", "own.py:histogram")
+    assert result.exit_code == 1 and "last=1\n  This is a fault in hlsflow" in result.stderr
+
+
+def test_a_ram_that_is_not_filled_again_after_a_reset_shows(hlsflow, monkeypatch):
+    assert hlsflow("check", "own.py:before").exit_code == 0
+    monkeypatch.setattr(kernel_flow, "fill_states", lambda program: program)
+    assert hlsflow("check", "own.py:before").exit_code == 1
 
 
 def test_a_value_that_only_the_kernels_own_constant_reaches_is_tried(hlsflow, monkeypatch):
