@@ -6,12 +6,11 @@ The schedule gives the cycles of the loops that are counted. For the others, the
 import math
 from collections.abc import Callable
 
-from hls.compiler.ir.program import Loop, SourceLoop
+from hls.compiler.ir.program import SourceLoop
 from hls.compiler.kernel_flow import Compiled
 from hls.compiler.schedule.regions import Nest, Region
-from hls.lang.checked_python import LONG_RANGE
+from hls.lang.checked_python import LONG_RANGE, Iterations
 
-Trips = Callable[[SourceLoop], int]
 STEPS_PER_CYCLE = 8  # the Python also counts the iterations of loops that are unrolled
 
 
@@ -19,64 +18,58 @@ class Durations:
     def __init__(self, compiled: Compiled) -> None:
         self._schedules = schedules = compiled.schedules
         self._longest_array = max((array.length for array in compiled.program.arrays), default=0)
-        setup, calls = schedules.regions.setup, schedules.regions.calls
-        self._refill = (schedules.cycles(setup) or 0) if setup else 0
-        self.per_call = self._cycles(calls, _certain, is_whole=False)  # of the loops that are counted
-        self._per_beat = self._per_step = 0
-        self.may_run_on = self.has_long_for = False
-        for loop, part in schedules.loops:
-            uncertain = [source for source in loop.sources if source.what != "call" and not source.is_exact]
-            self.may_run_on |= any((source.trips or math.inf) > LONG_RANGE for source in uncertain)
-            if loop.per_beat:
-                self._per_beat = max(self._per_beat, self._cycles(part, _certain, is_whole=False))
-                uncertain = uncertain[1:]
-            if uncertain:
-                self._per_step = max(self._per_step, self._iteration(part, _certain))
-            self.has_long_for |= any((source.trips or 0) > LONG_RANGE for source in uncertain)
+        self._refill = (schedules.cycles(setup) or 0) if (setup := schedules.regions.setup) else 0
+        bounds = [each.trips for loop, _ in schedules.loops for each in loop.sources if _varies(each)]
+        self.has_long_for = any((trips or 0) > LONG_RANGE for trips in bounds)
+        self.may_run_on = self.has_long_for or None in bounds
+        one, two = (
+            self._cycles(schedules.regions.calls, calls, lambda _, starts: starts) for calls in (1, 2)
+        )
+        self.per_call = two - one  # where each loop that varies makes one iteration
 
     @property
     def usual_steps(self) -> int:
         """More iterations than the Python of the counted loops makes."""
         return STEPS_PER_CYCLE * self.per_call + self._longest_array + LONG_RANGE
 
-    def of(self, calls: int, beats: int, steps: int) -> int:
-        """Roughly, from a reset on, where the Python made `steps` iterations in all."""
-        cycles = calls * self.per_call + beats * self._per_beat + steps * self._per_step
-        most = None if self._per_beat else self._schedules.latency
-        return self._refill + (cycles if most is None else min(cycles, calls * (most + 1)))
+    def of(self, calls: int, made: Iterations) -> int:
+        """Roughly, from a reset on, where the Python made these iterations in all."""
 
-    def longest_wait(self, steps: int) -> int:
-        """The most cycles in which no beat need move, where the Python makes so many iterations in a call."""
-        unbounded = (
-            part for loop, part in self._schedules.loops if not all(map(self._is_bound, loop.sources))
-        )
-        each = max((self._cycles(part, self._bound) for part in unbounded), default=0)
-        return self._refill + self._cycles(self._schedules.regions.calls, self._bound) + (1 + steps) * each
+        def iterations(source: SourceLoop, starts: int) -> int:
+            count = made.get(_line(source), 0)
+            return max(starts, min(count, starts * source.trips) if source.trips else count)
 
-    def _is_bound(self, source: SourceLoop) -> bool:
-        """A loop of the compiler's own, which the Python does not count, is no longer than some array."""
-        is_short = (source.trips or math.inf) <= max(LONG_RANGE, self._longest_array)
-        return source.is_exact or is_short or source.what == "call"
+        return self._refill + self._cycles(self._schedules.regions.calls, calls, iterations)
 
-    def _bound(self, source: SourceLoop) -> int:
-        return (source.trips or 1) if self._is_bound(source) else 1
+    def longest_wait(self, made: Iterations) -> int:
+        """The most cycles in which no beat need move, where the Python makes these iterations in a call."""
 
-    def _cycles(self, part: Region | Nest, trips: Trips, is_whole: bool = True) -> int:
-        """Unless `is_whole`, only until it can start again."""
-        count, each = _count(part.loop, trips), self._iteration(part, trips)
-        depth = self._schedules.of[part].depth if is_whole and isinstance(part, Region) else 0
-        return count * each + max(0, depth - each)
+        def iterations(source: SourceLoop, starts: int) -> int:
+            # A loop that the Python does not show, such as that of `in`, is no longer than some array.
+            if source.trips and source.trips <= max(LONG_RANGE, self._longest_array):
+                return starts * source.trips
+            return starts + made.get(_line(source), sum(made.values()))
 
-    def _iteration(self, part: Region | Nest, trips: Trips) -> int:
-        if isinstance(part, Region):
-            return self._schedules.of[part].interval
-        return sum(self._cycles(inner, trips) for inner in part.parts)
+        return self._refill + self._cycles(self._schedules.regions.calls, 1, iterations)
 
-
-def _certain(source: SourceLoop) -> int:
-    return (source.trips or 1) if source.is_exact else 1
+    def _cycles(self, part: Region | Nest, starts: int, iterations: Callable[[SourceLoop, int], int]) -> int:
+        """`iterations` gives those of a loop that varies, over all the times that it starts."""
+        count, sources = starts, part.loop.sources if part.loop else []
+        for source in sources:
+            count = iterations(source, count) if _varies(source) else count * (source.trips or 1)
+        if part.loop:
+            count = math.ceil(count / part.loop.unroll)
+            count = min(count, starts * part.loop.trips) if part.loop.trips else count
+        if isinstance(part, Nest):
+            return sum(self._cycles(inner, count, iterations) for inner in part.parts)
+        schedule = self._schedules.of[part]
+        drains = 1 if part is self._schedules.regions.calls else starts
+        return count * schedule.interval + drains * max(0, schedule.depth - schedule.interval)
 
 
-def _count(loop: Loop | None, trips: Trips) -> int:
-    count = math.prod(map(trips, loop.sources)) if loop else 1
-    return min(count, loop.trips) if loop and loop.trips else count
+def _varies(source: SourceLoop) -> bool:
+    return not source.is_exact and source.what != "call"
+
+
+def _line(source: SourceLoop) -> tuple[str, int]:
+    return (source.location.file, source.location.line or 0) if source.location else ("", 0)

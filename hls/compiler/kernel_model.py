@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hls.compiler.frontend.kernels.plan import Findings
-from hls.lang.checked_python import EndlessLoop
+from hls.lang.checked_python import EndlessLoop, Iterations
 from hls.lang.fixed import FixedType, as_fixed
 from hls.lang.framing import Framing, packet_ends
 from hls.lang.kernel import Kernel
@@ -35,7 +35,7 @@ class Call:
     reached: int  # the last row that it has taken so far
     is_whole: bool = True  # or its packet is still open
     has_ended: bool = False  # the function has returned
-    steps: int = 0  # the iterations of its loops
+    iterations: Iterations = field(default_factory=Iterations)
 
 
 def _values(declared: Any, column: np.ndarray) -> list[Any]:
@@ -109,7 +109,8 @@ def results_of(
             raise
         value = FAULT
     finally:
-        call.steps = 0 if call.arguments is None else python.passes + python.steps
+        if call.arguments is not None:
+            call.iterations = python.iterations
     if value is not None and call.is_whole:
         call.reached = call.stop - 1
         yield value

@@ -23,7 +23,7 @@ from hls.compiler.rtlgen.interface import Interface
 from hls.compiler.rtlgen.kernel import kernel_processes
 from hls.compiler.schedule.search import Target
 from hls.lang.beats import Beats, dtype_for
-from hls.lang.checked_python import EndlessLoop
+from hls.lang.checked_python import EndlessLoop, Iterations
 from hls.lang.fixed import FixedType
 from hls.lang.framing import Framing
 from hls.lang.kernel import Kernel, most_passes
@@ -89,7 +89,9 @@ class KernelStage(Stage):
         self._results = self.result_names(list(types))
         handed_on = {name: source[name].type for name in self._passed if name not in fault}
         self._durations = Durations(self.compiled)
-        self._most_steps, self._cycles_per_beat = 0, float(self._durations.per_call)  # as the model finds
+        # What runs of the model have shown. Each is replaced, never changed, so a copy learns on its own.
+        self._most_iterations = Iterations()
+        self._cycles_per_beat = self._durations.per_call / self.input_framing.beats
         return source.carrying(**dict(zip(self._results, types.values(), strict=True)), **fault, **handed_on)
 
     @property
@@ -196,16 +198,18 @@ class KernelStage(Stage):
         """Raises EndlessLoop if a call goes on for too long, and does so early where the input is random."""
         fields = [self.output[name] for name in self._results][bool(self._findings.streamed) :]
         encoder = Encoder(self._findings, [f.fraction or 0 for f in fields for _ in range(f.count)])
-        sent, steps = Sent(encoder, self.gives_packets, self.looks_ahead), []
+        sent, made, calls = Sent(encoder, self.gives_packets, self.looks_ahead), Iterations(), 0
         with from_reset(self.states):
             for call in self._calls(beats):
                 try:
                     sent.add(call, self._results_of(call, is_random), bool(beats.last[call.start]))
                 except EndlessLoop as error:
                     raise EndlessLoop(f"{error}, for {self._described(call, beats)}") from None
-                steps.append(call.steps)
-        cycles = max(self._durations.of(len(steps), len(beats), sum(steps)), len(beats) + len(sent.lanes))
-        self._most_steps = max([self._most_steps, *steps])
+                calls += 1
+                if call.iterations:
+                    made.update(call.iterations)
+                    self._most_iterations = self._most_iterations | call.iterations
+        cycles = max(self._durations.of(calls, made), len(beats), len(sent.lanes))
         self._cycles_per_beat = cycles / max(1, len(beats))
         return Trial(self._output(beats, sent), cycles, sent.faults.count(False))
 
@@ -281,11 +285,11 @@ class KernelStage(Stage):
                         for state, value in zip(states, saved, strict=True):
                             state.restore(value)
                     else:
-                        self._most_steps = max(self._most_steps, call.steps)
+                        self._most_iterations = self._most_iterations | call.iterations
         return suitable
 
     def timeout_cycles(self, beats: Beats) -> int:
-        return 100 + 2 * self._durations.longest_wait(self._most_steps)
+        return 100 + 2 * self._durations.longest_wait(self._most_iterations)
 
     def busy_cycles(self, beats: Beats) -> int:
         """Those of a large circuit count for more, as each takes longer to simulate."""

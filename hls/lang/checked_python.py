@@ -8,6 +8,7 @@ import functools
 import inspect
 import itertools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from types import CellType, FunctionType, MethodType
 from typing import Any
@@ -16,15 +17,18 @@ import numpy as np
 
 from hls.lang.definitions import outer_names
 from hls.lang.instrumented import instrumented, is_instrumented
-from hls.lang.numbers import MemoryType
+from hls.lang.numbers import MemoryType, Range
 from hls.lang.values import State, TypedList, conform, is_type
 
 # What the circuit reports as a fault, beside a raise statement. Anything else is a mistake in the kernel.
 FAULTS = (ZeroDivisionError, OverflowError, IndexError, AssertionError, ValueError, StopIteration)
 # These do arithmetic on the elements of their arguments.
 REDUCERS = (sum, map, math.prod, functools.reduce, itertools.accumulate)
-ORDINARY = frozenset((int, bool, list, tuple, range, TypedList))
+ORDINARY = frozenset((int, bool, list, tuple, range, TypedList, Range))
 LONG_RANGE = 4096  # a loop over a longer one is likely to leave early
+
+Line = tuple[str, int]  # a file, and a number
+Iterations = Counter[Line]  # of the loops at each
 
 
 class EndlessLoop(Exception):
@@ -33,7 +37,8 @@ class EndlessLoop(Exception):
 
 class CheckedFunction:
     def __init__(self, function: FunctionType) -> None:
-        self.passes = self.steps = 0  # iterations in the last call: of while loops, and of for loops
+        self.iterations = Iterations()  # in the last call
+        self.passes = self.steps = 0  # of its while loops, and of its for loops that may be long
         self.most_passes = self.most_steps = math.inf
         self._raised = False
         self.ways: set[tuple[tuple[str, int], bool]] = set()  # how the conditions at a file's lines went
@@ -52,7 +57,7 @@ class CheckedFunction:
         self._original, self._function = function, self._seen(function)
 
     def __call__(self, arguments: list[Any], most_passes: float, most_steps: float = math.inf) -> Any:
-        self.passes, self.steps, self._raised = 0, 0, False
+        self.iterations, self.passes, self.steps, self._raised = Iterations(), 0, 0, False
         self.most_passes, self.most_steps = most_passes, most_steps
         return self._function(*arguments)
 
@@ -72,25 +77,28 @@ class CheckedFunction:
         self.ways.add(((file, line), holds := bool(condition)))
         return holds
 
-    def _count_pass(self) -> None:
+    def _count_pass(self, line: Line) -> None:
+        self.iterations[line] += 1
         self.passes += 1
         if self.passes > self.most_passes:
             raise EndlessLoop(f"a while loop has not ended after {self.most_passes:,} passes")
 
-    def _counted(self, iterable: Any) -> Any:
+    def _counted(self, iterable: Any, line: Line) -> Any:
         """What a for loop goes over. A short one is counted at once, and so costs nothing as it runs."""
         is_sized = type(iterable) in ORDINARY and hasattr(iterable, "__len__")
         if is_sized and not (type(iterable) is range and iterable[LONG_RANGE:]):
-            self.steps += len(iterable)
+            self.iterations[line] += len(iterable)
             return iterable
-        return self._counting(iter(iterable))
+        return self._counting(iter(iterable), line)
 
-    def _counting(self, iterator: Iterator[Any]) -> Iterator[Any]:
+    def _counting(self, iterator: Iterator[Any], line: Line) -> Iterator[Any]:
         is_endless = isinstance(iterator, (itertools.count, itertools.cycle))
         for item in iterator:
             self.steps += 1
             if is_endless:
-                self._count_pass()
+                self._count_pass(line)
+            else:
+                self.iterations[line] += 1
             if self.steps > self.most_steps:
                 raise EndlessLoop(f"a for loop has not ended after {self.most_steps:,} iterations")
             yield item
@@ -99,6 +107,8 @@ class CheckedFunction:
         """Every value that the function reads or computes comes through here."""
         if type(value) in ORDINARY:
             return value
+        if type(value) is FunctionType and value in self._copies:
+            return self._copies[value]
         if isinstance(value, np.integer):
             return value.item()
         if isinstance(value, State):
@@ -110,7 +120,9 @@ class CheckedFunction:
         is_kernel = hasattr(type(value), "converted") and hasattr(value, "kernel_function")
         if not (is_kernel or isinstance(value, FunctionType)):
             return self._reducers.get(id(value), value)
-        if not is_kernel and (is_instrumented(value) or _is_library(value)):
+        if not is_kernel and _is_library(value):
+            return self._copies.setdefault(value, value)
+        if not is_kernel and is_instrumented(value):
             return value
         if value not in self._copies:
             self._copies[value] = self._inner_kernel(value) if is_kernel else instrumented(value, self._hooks)

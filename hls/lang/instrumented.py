@@ -122,14 +122,17 @@ class _Checks(ast.NodeTransformer):
 
     def visit_For(self, node: ast.For) -> ast.For:
         self.generic_visit(node)
-        node.iter = _call("_counted", node.iter)
+        node.iter = _call("_counted", node.iter, self._line(node))
         node.body[:0] = self._checks(node, [node.target])
         return node
 
     def visit_comprehension(self, node: ast.comprehension) -> ast.comprehension:
         self.generic_visit(node)
-        node.iter = _call("_counted", node.iter)
+        node.iter = _call("_counted", node.iter, self._line(node.iter))
         return node
+
+    def _line(self, node: ast.stmt | ast.expr) -> ast.expr:
+        return ast.Tuple([ast.Constant(self.file), ast.Constant(node.lineno)], ast.Load())
 
     def _decision(self, node: Any) -> Any:
         location = ast.Constant(self.file), ast.Constant(node.test.lineno)
@@ -141,7 +144,7 @@ class _Checks(ast.NodeTransformer):
 
     def visit_While(self, node: ast.While) -> ast.While:
         self._decision(node)
-        node.body.insert(0, _parsed("_count_pass()", node))
+        node.body.insert(0, _parsed(f"_count_pass({(self.file, node.lineno)!r})", node))
         return node
 
 

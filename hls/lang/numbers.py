@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
 from numbers import Integral
@@ -103,6 +104,7 @@ class Range:
 
 
 BIT = Range(0, 1)
+_of_bits = functools.cache(Range.of_bits)  # a kernel's Python may name a type in each iteration
 
 
 class _Sized:
@@ -110,7 +112,7 @@ class _Sized:
         self._signed = signed
 
     def __getitem__(self, bits: int) -> Range:
-        return Range.of_bits(bits, self._signed)
+        return (_of_bits if type(bits) is int else Range.of_bits)(bits, self._signed)
 
 
 # To a type checker these are Any, which is the only way that it lets `x: Int[12]` pass.
