@@ -17,13 +17,16 @@ import yaml
 
 import hls
 from benchmarks import page as marked
-from tests import register_tables
+from hls.compiler import kernel_flow
+from tests import register_tables, worked_kernel
+from tests.compiler.programs import read, target
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [
     pytest.param("docs/tutorial.md", marks=pytest.mark.needs("iverilog", "ghdl")),
     pytest.param("docs/writing-a-stage.md", marks=pytest.mark.needs("iverilog", "ghdl")),
     pytest.param("docs/python-api.md", marks=pytest.mark.needs("yosys")),
+    "docs/loops.md",
     "docs/sweeps.md",
     "README.md",
 ]
@@ -50,12 +53,14 @@ def follow_console(text, folder, status):
 def test_a_reader_can_follow(tmp_path, page):
     blocks = BLOCK.findall((ROOT / page).read_text())
     assert blocks
+    session = ""
     for language, marks, text in blocks:
         options = dict(mark.split("=") for mark in marks.split())
         if "file" in options:
             (tmp_path / options["file"]).write_text(text)
         elif language == "pycon":
-            (tmp_path / "session.txt").write_text(text)
+            session += text + "\n"  # it goes on from the page's earlier ones
+            (tmp_path / "session.txt").write_text(session)
             run("python -m doctest session.txt", tmp_path)
         elif not text.startswith("make run"):  # that is how these tests were started
             assert language == "console", f"nothing checks this {language} block:\n{text}"
@@ -79,6 +84,23 @@ def test_links_lead_somewhere(page):
 def test_register_tables_are_current(name):
     file, table = register_tables.current(name)
     assert marked.read(file, name) == table, "run make docs"
+
+
+@pytest.mark.parametrize("name", worked_kernel.SECTIONS)
+def test_the_worked_kernel_is_current(name):
+    assert marked.read(worked_kernel.PAGE, name) == worked_kernel.SECTIONS[name](), "run make docs"
+
+
+def test_what_is_said_of_the_worked_kernels_schedules_holds():
+    slow, fast = map(worked_kernel.schedule_at, (100, 200))
+    assert (slow.interval, *slow.copies.values()) == (1, 2) and slow.forwarded
+    assert fast.interval > 1 and list(fast.copies.values()) == [1]
+
+
+def test_the_manual_lists_the_passes_in_their_order():
+    table = worked_kernel.PAGE.read_text().partition("## The passes")[2].partition("<!--")[0]
+    passes = kernel_flow.passes(kernel_flow.Options(target()), read(worked_kernel.tally))
+    assert re.findall(r"^\| `(.*?)` \|", table, re.MULTILINE) == list(passes)
 
 
 @pytest.mark.parametrize("design", sorted(ROOT.glob("designs/emg_*.yaml")), ids=lambda path: path.stem)

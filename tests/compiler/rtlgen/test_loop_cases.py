@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 import hls
 from hls.backend.rtl.hdl import convert_design
@@ -41,9 +40,10 @@ def test_the_loops_before_a_while_loop_are_not_unrolled(monkeypatch, tmp_path):
     assert run(design, seed=[200], start=[4000]).cycles < 4096 + 1.1 * 63 * 63
 
 
-def test_an_array_argument_that_no_port_can_hold_is_pointed_to_a_memory():
-    with pytest.raises(hls.HlsError, match=r"(?s)frame_sum\.py:\d+.*Memory\["):
-        convert_design(load("frame_sum"), "verilog")
+def test_an_array_argument_that_no_port_can_hold_arrives_an_element_at_a_time():
+    design = load("frame_sum")
+    assert max(port.bits for port in convert_design(design, "verilog").ports) < 64
+    assert run(design, frame=[list(range(5, 2105))]).outputs["result"].tolist() == [5 + 2104]
 
 
 def test_a_line_delay_takes_a_pixel_in_each_cycle():
