@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run quick test lint docs fuzz faults mutants bench tools
+.PHONY: run quick test lint docs fuzz faults mutants bench jobs tools
 
 run: .venv/.installed
 	$(BIN)/hlsflow sim designs/smo.yaml
@@ -27,8 +27,11 @@ faults: tools .venv/.installed-dev
 mutants: tools .venv/.installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/python -m tests.mutation $(MUTANTS)
 
-bench: tools .venv/.installed-dev
+bench: tools .venv/.installed-benchmark
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks $(if $(DATA),--data $(DATA)) $(SECTIONS)
+
+jobs: tools .venv/.installed-dev
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.jobs $(JOBS)
 
 docs: .venv/.installed-dev
 	$(BIN)/python -m tests.register_tables
@@ -54,3 +57,7 @@ $(BIN)/pip:
 .venv/.installed-dev: pyproject.toml | $(BIN)/pip tools
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev,fast,synth,cluster]"
 	@touch $@ .venv/.installed
+
+# da4ml has no wheel for some machines. The benchmark shows a peer that is absent as such.
+.venv/.installed-benchmark: .venv/.installed-dev
+	-$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[benchmark]" && touch $@

@@ -13,6 +13,8 @@ from benchmarks.job_cases import CASES, JOBS, Case, case_of
 from benchmarks.tables import BREAK, Row, checked
 from hls.backend.estimate.yosys import Synthesis, synthesise
 from hls.backend.rtl.hdl import convert_design
+from hls.data.stimulus.given_inputs import given_beats
+from hls.sim.run import simulate
 
 BOTH_LANGUAGES = ("icarus", "ghdl")
 
@@ -31,17 +33,24 @@ class Measured:
         return self.cycles / self.case.ideal
 
 
-def checked_cycles(design: Any, case: Case, engine: Any) -> int:
-    run = checked(hls.simulate(design, case.inputs, engine))
-    if not np.array_equal(run.outputs["result"].ravel(), np.ravel(case.expected)):
+def simulated(design: Any, inputs: dict[str, Any], engine: str) -> Any:
+    """As `hls.simulate`, without its second run for `response_cycles`."""
+    framing = design.stages[0].input_framing
+    design.stimulus = framing.to_beats(given_beats(framing.calls, inputs))
+    return checked(simulate(design, engine, response=False))
+
+
+def checked_cycles(design: Any, case: Case, engine: str) -> int:
+    run = simulated(design, case.inputs, engine)
+    if not np.array_equal(run.output["result"].ravel(), np.ravel(case.expected)):
         raise RuntimeError(f"{design.name} in {engine} differs from its reference")
     return run.cycles
 
 
-def beats_per_cycle(design: Any, case: Case, engine: Any, cycles: int) -> float:
+def beats_per_cycle(design: Any, case: Case, engine: str, cycles: int) -> float:
     """From the cycles that the first half of the packet adds to a run."""
     half = len(case.inputs["last"]) // 2
-    shorter = checked(hls.simulate(design, {name: rows[half:] for name, rows in case.inputs.items()}, engine))
+    shorter = simulated(design, {name: rows[half:] for name, rows in case.inputs.items()}, engine)
     return half / (cycles - shorter.cycles)
 
 

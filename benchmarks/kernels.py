@@ -1,18 +1,21 @@
 """The kernel compiler: its circuits beside those of other compilers, their delays, and its own speed."""
 
+import itertools
 import os
 import tempfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from benchmarks.peers.circuit import Circuit
 from benchmarks.tables import Row, checked
-from hls import Beats
+from hls import Beats, Int, kernel, load
 from hls.backend.estimate.yosys import Synthesis, synthesise
-from hls.backend.rtl.hdl import convert_design
+from hls.backend.rtl.hdl import Hdl, convert_design
 from hls.data.stimulus.random_beats import random_beats
 from hls.design.load import load_design
 from hls.sim.run import simulate
@@ -20,26 +23,19 @@ from hls.sim.run import simulate
 PEER_KERNELS = Path(__file__).with_name("peer_kernels.py")
 EXAMPLES = ("fir16", "isqrt", "gcd", "crc16", "sort8", "matmul", "cordic", "biquad")
 CLOCKS_MHZ = (80, 160)
+PRODUCT_MHZ = 400  # which needs the registers inside the DSP block
 
 
-@dataclass(frozen=True)
-class Peer:
-    kernel: str
-    name: str
-    cycles: int
-    lut: int
-    dsp: int
-    beats_per_result: int = 1
-
-
+# A kernel, and the package to compare it with. `peers/with_PACKAGE.py` makes that one's circuit.
 PEERS = (
-    Peer("gcd", "Polyphony 0.3.6", 14, 76, 0),
-    Peer("gcd", "Veriloggen 2.3.0", 58, 83, 0),
-    Peer("isqrt", "Polyphony 0.3.6", 11, 131, 0),
-    Peer("dot", "Polyphony 0.3.6", 40, 84, 1, beats_per_result=32),
-    Peer("fir_serial", "Polyphony 0.3.6", 26, 146, 1),
-    Peer("fir_parallel", "da4ml 0.6.0", 1, 527, 0),
+    ("gcd", "Polyphony"),
+    ("gcd", "Veriloggen"),
+    ("isqrt", "Polyphony"),
+    ("dot", "Polyphony"),
+    ("fir_serial", "Polyphony"),
+    ("fir_parallel", "da4ml"),
 )
+BEATS_PER_RESULT = {"dot": 32}
 
 # Each line of a body holds four operations.
 SHAPES: dict[str, Callable[[int], str]] = {
@@ -49,18 +45,17 @@ SHAPES: dict[str, Callable[[int], str]] = {
 }
 
 
-def synthesised(design: Any) -> Synthesis:
-    hdl = convert_design(design, "verilog")
+def synthesised(hdl: Hdl | Circuit) -> Synthesis:
     found = synthesise(hdl.files, hdl.top)
     return replace(found, lut=found.lut - found.inverters)  # LUT1 to LUT6 alone
 
 
-def cycles_per_result(design: Any, peer: Peer) -> float:
+def cycles_per_result(design: Any, job: str) -> float:
     """The cycles that eight more results add to a run in Icarus Verilog."""
     cycles = []
     for results in (8, 16):
-        count = results * peer.beats_per_result
-        if peer.kernel == "gcd":
+        count = results * BEATS_PER_RESULT.get(job, 1)
+        if job == "gcd":
             design.stimulus = Beats.of({"a": [1071] * count, "b": [462] * count})
         else:
             design.stimulus = random_beats(design.links[0], count).take(np.arange(count))
@@ -68,45 +63,45 @@ def cycles_per_result(design: Any, peer: Peer) -> float:
     return (cycles[1] - cycles[0]) / 8
 
 
-def peers(chosen: tuple[Peer, ...] = PEERS) -> Iterator[Row]:
-    yield (
-        "Kernel",
-        "Cycles",
-        "LUT",
-        "INV",
-        "FF",
-        "DSP",
-        "LUT × cycles",
-        "Peer",
-        "Its cycles × LUT",
-        "Its DSP",
-        "Ratio",
+def peer_cells(job: str, package: str, ours: float) -> Row:
+    try:
+        name = f"{package} {metadata.version(package)}"
+    except metadata.PackageNotFoundError:
+        return package, "Not installed", "", "", ""
+    circuit = import_module(f"benchmarks.peers.with_{package.lower()}").circuit(job)
+    cycles, found = circuit.cycles_per_result(), synthesised(circuit)
+    theirs = cycles * found.lut
+    return (
+        name,
+        f"{cycles:g} × {found.lut} = {theirs:,.0f}",
+        found.ff,
+        found.dsp,
+        f"{ours / theirs:.2f}",
     )
-    for peer in chosen:
-        design: Any = load_design("isqrt" if peer.kernel == "isqrt" else f"{PEER_KERNELS}:{peer.kernel}")
-        cycles, found = cycles_per_result(design, peer), synthesised(design)
-        ours, theirs = cycles * found.lut, peer.cycles * peer.lut
-        yield (
-            *(
-                f"`{peer.kernel}`",
-                f"{cycles:g}",
-                found.lut,
-                found.inverters,
-                found.ff,
-                found.dsp,
-                f"{ours:,.0f}",
-            ),
-            *(peer.name, f"{peer.cycles} × {peer.lut} = {theirs:,}", peer.dsp, f"{ours / theirs:.2f}"),
-        )
+
+
+def peers() -> Iterator[Row]:
+    ours = "Kernel", "Cycles", "LUT", "INV", "FF", "DSP", "LUT × cycles"
+    yield *ours, "Peer", "Its cycles × LUT", "Its FF", "Its DSP", "Ratio"
+    for job, package in PEERS:
+        design = load_design("isqrt" if job == "isqrt" else f"{PEER_KERNELS}:{job}")
+        cycles, found = cycles_per_result(design, job), synthesised(convert_design(design, "verilog"))
+        cells = f"`{job}`", f"{cycles:g}", found.lut, found.inverters, found.ff, found.dsp
+        yield *cells, f"{cycles * found.lut:,.0f}", *peer_cells(job, package, cycles * found.lut)
+
+
+@kernel
+def product(a: Int[16], b: Int[16]):
+    return a * b
 
 
 def clocks(examples: tuple[str, ...] = EXAMPLES) -> Iterator[Row]:
     yield "Example", "MHz", "Period, ns", "Logic delay, ns", "Within", "LUT", "FF", "DSP"
-    for name in examples:
-        for mhz in CLOCKS_MHZ:
-            found, period = synthesised(load_design(name, [f"clock={mhz} MHz"])), 1000 / mhz
-            delay, within = found.logic_delay_ns, "yes" if found.logic_delay_ns <= period else "**no**"
-            yield f"`{name}`", mhz, f"{period:.2f}", f"{delay:.2f}", within, found.lut, found.ff, found.dsp
+    for example, mhz in (*itertools.product(examples, CLOCKS_MHZ), (product, PRODUCT_MHZ)):
+        design, period = load(example, {"clock": f"{mhz} MHz"}), 1000 / mhz
+        found = synthesised(convert_design(design, "verilog"))
+        delay, within = found.logic_delay_ns, "yes" if found.logic_delay_ns <= period else "**no**"
+        yield f"`{design.name}`", mhz, f"{period:.2f}", f"{delay:.2f}", within, found.lut, found.ff, found.dsp
 
 
 def compile_seconds(line: Callable[[int], str], operations: int) -> float:

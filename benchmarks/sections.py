@@ -49,6 +49,7 @@ SECTIONS = {
     "outputs": Section("outputs.every_stage", recordings=NINAPRO),
     "discard": Section("outputs.discarding", recordings=THREE_DC),
     "segments": Section("segments.methods", recordings=NINAPRO),
+    "jobs": Section("job_runs.jobs", ("iverilog", "ghdl", "yosys")),
     "peers": Section("kernels.peers", ("iverilog", "yosys")),
     "clocks": Section("kernels.clocks", ("yosys",)),
     "compiling": Section("kernels.compiling"),
