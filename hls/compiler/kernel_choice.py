@@ -1,6 +1,8 @@
 """Chooses the smallest circuit that meets a kernel's interval, and says what would work when none does."""
 
+import contextlib
 import functools
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,6 +23,7 @@ from hls.lang.units import show_hertz
 from hls.support.errors import HlsError
 
 MOST_SPEED_UP = 64  # by unrolling, to meet an interval
+TRIES_WITH_RINGS = 5  # which unroll up to eight times
 MOST_PROMOTED_WORK = 70_000  # accesses times words, of a State that is put in registers
 
 
@@ -96,8 +99,14 @@ class _Chooser:
             yield compiled, is_roomy or rolled.reading.is_streaming or _has_large_state(rolled)
         program = self.read(Keeps.NEEDED)
         if program.calls.inner:
-            yield from ((compiled, True) for compiled in self._unrolled(program, ii))
-            if program.reading.is_streaming or _elaborated_work(program) > MOST_PROMOTED_WORK:
+            unrolled = ((compiled, True) for compiled in self._unrolled(program, ii))
+            may_elaborate = _elaborated_work(program) <= MOST_PROMOTED_WORK
+            yield from itertools.islice(unrolled, TRIES_WITH_RINGS)
+            if may_elaborate and program.reading.rings:
+                with contextlib.suppress(HlsError):  # a deque that is read all over is then a shift register
+                    yield self._compile(self.read(Keeps.NONE), overlaps_calls=True), True
+            yield from unrolled
+            if program.reading.is_streaming or not may_elaborate:
                 return
             program = self.read(Keeps.NONE)
         yield self._compile(program, may_copy=ii == 1), True
@@ -109,7 +118,8 @@ class _Chooser:
     def _unrolled(self, program: Program, ii: int) -> Iterator[Compiled]:
         yield (compiled := self._compile(program, overlaps_calls=_overlaps(program)))
         if compiled.schedules.interval is None:
-            unbounded = next(loop for loop in _loops(program) if loop.trips is None and not loop.per_beat)
+            endless = [loop for loop in _loops(program) if loop.trips is None]
+            unbounded = next((loop for loop in endless if not loop.per_beat), endless[0])
             hint = "Leave out ii, or write `for i in range(limit)` with a break."
             raise NoBound(
                 "the length of this loop depends on the data, so no fixed interval can be promised",

@@ -20,6 +20,7 @@ from hls.compiler.transforms.kernel.fill_states import fill_states
 from hls.compiler.transforms.kernel.flatten import flatten_nests
 from hls.compiler.transforms.kernel.late_abort import abort_late
 from hls.compiler.transforms.kernel.merge_accesses import merge_accesses
+from hls.compiler.transforms.kernel.partition import partition_arrays
 from hls.compiler.transforms.kernel.promote import promote_arrays
 from hls.compiler.transforms.kernel.streams import drop_idle_peek, mark_last_beat, send_from_loop
 from hls.compiler.transforms.kernel.unroll import unroll_loops
@@ -47,6 +48,7 @@ def passes(options: Options, program: Program) -> dict[str, Callable[[Program], 
         "promote arrays": functools.partial(promote_arrays, all_of_them=options.in_registers),
         "remove dead code": remove_dead_code,
         "unroll": functools.partial(unroll_loops, speed_up=options.speed_up),
+        "partition": partition_arrays,
         "bank": bank_arrays,
         "merge accesses": merge_accesses,
         "drop an idle peek": drop_idle_peek,

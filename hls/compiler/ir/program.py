@@ -324,6 +324,20 @@ class Program:
         return replace(self, calls=calls)
 
 
+def with_accesses(program: Program, change: Callable[[Load | Store, Substitution], list[Step]]) -> Program:
+    """The program with each load and store replaced. `change` may say what is read in place of a word."""
+    new = Substitution(program.origins)
+
+    def changed(loop: Loop) -> Loop:
+        body: list[Step] = []
+        for step in loop.body:
+            step = changed(step) if isinstance(step, Loop) else step.rewritten(new)
+            body += change(step, new) if isinstance(step, (Load, Store)) else [step]
+        return replace(replace(loop, body=[]).rewritten(new), body=body)
+
+    return program.with_calls(changed(program.calls))
+
+
 def counted_loop(
     what: str, trips: int, location: Location | None, body: Callable[[Expr], list[Step]]
 ) -> Loop:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op, walk
 from hls.compiler.ir.netlist import Net
 from hls.compiler.ir.program import Load, Loop, Program, Send, Step, Store
@@ -14,6 +15,7 @@ class InvalidProgram(Exception):
 
 def verify_program(program: Program, loops_are_closed: bool = True) -> None:
     """Until loops are closed, what follows one may read its nets as they were in the last iteration."""
+    _require(program.calls.again is ops.ONE and program.calls.abort is ops.ZERO, "the calls come to an end")
     _Verifier(program, loops_are_closed).block([*program.setup, program.calls])
 
 

@@ -53,6 +53,7 @@ class Datapath:
         self.carried: dict[Expr, int] = {}  # the last cycle in which each one's own register has it
         self.bypasses: dict[tuple[Expr, int], Callable[[], Expr]] = {}
         self.kept: dict[Expr, Net] = {}  # registers that others write, which serve from the next cycle on
+        self.held_in: dict[Expr, tuple[Net, int]] = {}  # a carried net that takes each, and in which cycle
         self._made: dict[tuple[Expr, int, bool], Expr] = {}
         self._chains: dict[Expr, list[Net]] = {}
         self._unwritten: deque[tuple[Expr, int, int]] = deque()
@@ -73,6 +74,8 @@ class Datapath:
         return made
 
     def _value(self, node: Expr, cycle: int, as_wire: bool) -> Expr:
+        if node in self.held_in and 0 < cycle - self.held_in[node][1] <= (self.hold or 0):
+            return ops.assume(ops.read(self.held_in[node][0]), node.range)
         if delays.is_wiring(node):
             return self._operation(node, cycle, as_wire)
         if (node, cycle) in self.bypasses:

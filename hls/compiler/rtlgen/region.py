@@ -26,6 +26,9 @@ class RegionCircuit:
         self._stopped: set[Net] = set()  # carried nets that keep their value in the last iteration
         for each in self.region.carried:
             self._declare(each)
+        for each in self.region.carried:
+            if each.initial and each.next.core.args and each.net not in self._stopped:
+                datapath.held_in[each.next] = each.net, schedule.written[each.net]
         units = schedule.units
         self.units: dict[Unit, MultiplierCircuit | DividerCircuit] = {}
         for n, multiplier in enumerate(units.multipliers, 1):

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from hls.compiler import delays
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op, walk
-from hls.compiler.ir.program import EndPacket, Load, Receive, Send, Store, nets_read
+from hls.compiler.ir.program import Access, EndPacket, Load, Receive, Send, Store, nets_read
 from hls.compiler.schedule.dependences import dependences_of, is_block_ram
 from hls.compiler.schedule.schedule import Schedule
 from hls.compiler.schedule.times import Time
+from hls.compiler.schedule.units import PRODUCT_LATENCY, Divider
 
 SLACK = 1e-6  # nanoseconds, for rounding
 
@@ -47,8 +48,23 @@ def _accesses(schedule: Schedule) -> Iterator[str]:
             yield "a beat does not leave from registers"
         latency = isinstance(step, Load) and is_block_ram(step.array)
         for word in (word for word in map(ops.read, step.defines) if word.op is Op.READ and word in times):
-            if times[word].cycle != cycle + latency or not times[word].ns:
+            if times[word].cycle != cycle + latency or times[word].ns < _access_time(schedule, step) - SLACK:
                 yield f"'{word.detail.name}' is read when its port does not have it"
+        if isinstance(step, Store) or latency:
+            if any(
+                times[operand] > Time(cycle, schedule.budget - delays.PORT + SLACK)
+                for operand in step.operands
+            ):
+                yield "an address or a word reaches its RAM too late in the cycle"
+
+
+def _access_time(schedule: Schedule, step: Access) -> float:
+    if not isinstance(step, Load):
+        return min(delays.INPUT, schedule.budget)
+    if is_block_ram(step.array):
+        return delays.BLOCK_RAM
+    address = schedule.times[step.index]
+    return address.ns * (address.cycle == schedule.cycles[step]) + delays.look_up(step.index.range.bits)
 
 
 def _dependences(schedule: Schedule) -> Iterator[str]:
@@ -82,6 +98,18 @@ def _units(schedule: Schedule) -> Iterator[str]:
             yield "two operations share a unit in one cycle"
         if any(schedule.times[arg].registered > cycle for cycle, pair in unit.slots.items() for arg in pair):
             yield "a unit starts before its operands are in registers"
+    for node, unit in schedule.units.results.items():
+        if isinstance(unit, Divider):
+            starts, latency = (
+                [cycle for cycle, pair in unit.slots.items() if pair == node.args],
+                1 + unit.depth,
+            )
+        else:
+            first = set(ops.pairs_of(node)[0])
+            starts = [cycle for cycle, pair in unit.slots.items() if set(pair) == first]
+            latency = PRODUCT_LATENCY + len(ops.pairs_of(node)) * (node in getattr(unit, "sums", ()))
+        if schedule.times[node].cycle - latency not in starts:
+            yield "a result is read when its unit does not have it"
 
 
 def _carried(schedule: Schedule) -> Iterator[str]:

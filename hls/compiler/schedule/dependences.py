@@ -1,6 +1,9 @@
 """The order that accesses must keep, within an iteration and from one to another."""
 
+from __future__ import annotations
+
 import itertools
+import math
 import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,13 +12,24 @@ from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op
 from hls.compiler.ir.linear import constant_gap, linear
 from hls.compiler.ir.netlist import Net
-from hls.compiler.ir.program import Access, Array, Carried, EndPacket, Load, Receive, Send, Store, nets_read
+from hls.compiler.ir.program import (
+    Access,
+    Array,
+    Carried,
+    EndPacket,
+    Load,
+    Loop,
+    Receive,
+    Send,
+    Store,
+    nets_inside,
+    nets_read,
+)
 from hls.compiler.schedule.regions import Region
 from hls.lang.numbers import Range
 
 DEEPEST_LUT_RAM = 64  # a deeper one is a block RAM, whose word comes a cycle after its address
 FARTHEST = 48  # iterations. Accesses that meet no sooner are taken to meet then.
-_NONE = Range(0, 0)
 
 
 def is_block_ram(array: Array) -> bool:
@@ -63,29 +77,63 @@ def _stream_gap(first: Access, second: Access) -> int:
 
 def _of_arrays(region: Region) -> Iterator[Dependence]:
     accesses = [step for step in region.steps if isinstance(step, (Load, Store))]
-    addresses = _Addresses(region)
+    # The loop as the program has it still shows the sums that have since been reshaped, or put in registers.
+    original = (
+        [step for step in region.loop.body if isinstance(step, (Load, Store))] if region.loop else accesses
+    )
+    addresses = _Addresses(region.loop)
     for (m, first), (n, second) in itertools.permutations(enumerate(accesses), 2):
         if first.array is not second.array or (isinstance(first, Load) and isinstance(second, Load)):
             continue
         distances = range(0 if m < n else 1, FARTHEST + 1 if region.loop else 1)
-        distance = addresses.first_meeting(first.index, second.index, distances)
+        distance = addresses.first_meeting(original[m].index, original[n].index, distances)
         if distance is not None:
             forwards = isinstance(second, Load) and is_block_ram(first.array)
             yield Dependence(first, second, distance, 0 if isinstance(first, Load) or forwards else 1)
 
 
+@dataclass(frozen=True)
+class _Gap:
+    """Between two addresses: a constant, and a part that lies in a range and is a multiple of `divisor`."""
+
+    constant: int = 0
+    unknown: Range = Range(0, 0)
+    divisor: int = 0
+
+    @staticmethod
+    def multiple(values: Range, factor: int) -> _Gap:
+        return (
+            _Gap(values.lo * factor) if values.size == 1 else _Gap(0, values * Range(factor, factor), factor)
+        )
+
+    def __add__(self, other: _Gap) -> _Gap:
+        divisor = math.gcd(self.divisor, other.divisor)
+        return _Gap(self.constant + other.constant, self.unknown + other.unknown, divisor)
+
+    def may_be_zero(self, modulus: int) -> bool:
+        lo, hi, divisor = (
+            self.unknown.lo + self.constant,
+            self.unknown.hi + self.constant,
+            math.gcd(self.divisor, modulus),
+        )
+        in_reach = hi // modulus * modulus >= lo if modulus else lo <= 0 <= hi
+        return in_reach and (not divisor or self.constant % divisor == 0)
+
+
+_NONE = _Gap()
+
+
 class _Addresses:
     """Follows each index as a sum of multiples of things whose change between iterations is known."""
 
-    def __init__(self, region: Region) -> None:
-        self.counters = region.loop.counters if region.loop else []
+    def __init__(self, loop: Loop | None) -> None:
+        self.counters = loop.counters if loop else []
         self.trips = [counter.trips for counter in self.counters]
-        if region.loop and len(self.counters) < len(region.loop.sources):
+        if loop and len(self.counters) < len(loop.sources):
             self.trips.append(FARTHEST + 1)  # a loop around them that has no counter starts them again
-        self.varying = {each.net for each in region.carried}
-        self.varying |= {net for step in region.steps for net in step.defines}
+        self.varying = nets_inside(loop) if loop else set()
         self._varying_terms: dict[Expr, bool] = {}
-        self.strides = {each.net: stride_of(each) for each in region.carried}
+        self.strides = {each.net: stride_of(each) for each in loop.carried} if loop else {}
 
     def first_meeting(self, first: Expr, second: Expr, distances: range) -> int | None:
         """The least distance at which `second` can be the address that `first` was."""
@@ -97,16 +145,16 @@ class _Addresses:
             return distances[0] if distances else None
         modulus, earlier, later = max(moduli, default=0), linear(a), linear(b)
         shared = {term: factor for term, factor in earlier.items() if later.get(term) == factor}
-        offset = _span(later, without=shared) - _span(earlier, without=shared)
+        offset = _span(later, shared) + _span({term: -factor for term, factor in earlier.items()}, shared)
         for distance in distances:
             changes = self._changes(shared, distance, modulus)
-            if any(_may_be_zero(offset + change, modulus) for change in changes):
+            if any((offset + change).may_be_zero(modulus) for change in changes):
                 return distance
             if distance == FARTHEST and any(change != _NONE for change in changes):
                 return distance
         return None
 
-    def _changes(self, terms: dict[Expr, int], distance: int, modulus: int) -> list[Range]:
+    def _changes(self, terms: dict[Expr, int], distance: int, modulus: int) -> list[_Gap]:
         """All that the sum can change by in so many iterations."""
         if distance == 0:
             return [_NONE]
@@ -117,12 +165,12 @@ class _Addresses:
             if any(net is counter.net for counter in self.counters):
                 factors[term.detail] = factor
             elif stride is not None and (not wraps_at or (modulus and wraps_at * factor % modulus == 0)):
-                change += _only(factor * stride * distance)
+                change += _Gap(factor * stride * distance)
             elif self._varies(term):
-                change += (term.range - term.range) * _only(factor)
+                change += _Gap.multiple(term.range - term.range, factor)
         moves = _counter_moves(self.trips, distance) if factors else [()]
         weights = [factors.get(counter.net, 0) for counter in self.counters]
-        return [change + _only(sum(map(operator.mul, weights, move))) for move in moves]
+        return [change + _Gap(sum(map(operator.mul, weights, move))) for move in moves]
 
     def _varies(self, term: Expr) -> bool:
         if term not in self._varying_terms:
@@ -130,16 +178,8 @@ class _Addresses:
         return self._varying_terms[term]
 
 
-def _only(value: int) -> Range:
-    return Range(value, value)
-
-
-def _span(terms: dict[Expr, int], without: dict[Expr, int]) -> Range:
-    return sum((term.range * _only(factor) for term, factor in terms.items() if term not in without), _NONE)
-
-
-def _may_be_zero(values: Range, modulus: int) -> bool:
-    return values.hi // modulus * modulus >= values.lo if modulus else 0 in values
+def _span(terms: dict[Expr, int], without: dict[Expr, int]) -> _Gap:
+    return sum((_Gap.multiple(term.range, n) for term, n in terms.items() if term not in without), _NONE)
 
 
 def stride_of(each: Carried) -> tuple[int, int] | None:

@@ -5,7 +5,7 @@ An innermost loop is a region, and so is each stretch between loops. Values pass
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from hls.compiler import delays
@@ -21,6 +21,8 @@ from hls.compiler.ir.program import (
     Program,
     Rewrite,
     Substitution,
+    all_expressions,
+    nets_inside,
     register,
 )
 from hls.compiler.transforms.kernel.close_loops import frontier
@@ -114,6 +116,19 @@ def _join_ends(calls: Nest) -> None:
             region.exits = [(when, others[0] if target is last else target) for when, target in region.exits]
 
 
+def _costly_invariants(loop: Loop) -> list[Expr]:
+    """What is the same in all iterations, and takes a multiplier or a divider. It is done before the loop."""
+    inside, varying, costly = nets_inside(loop), set[Expr](), dict[Expr, None]()
+    for node in walk([*all_expressions(loop.body), *loop.results]):
+        if (node.op is Op.READ and node.detail in inside) or not varying.isdisjoint(node.args):
+            varying.add(node)
+        elif node.op in (Op.DIV, Op.MOD) or (node.op is Op.MUL and not node.args[1].is_const):
+            costly[node] = None
+        elif any(arg in costly for arg in node.args):
+            costly[node] = None
+    return list(costly)
+
+
 Computed = dict[Expr, Region]  # by the stretch that has computed each
 
 
@@ -138,7 +153,7 @@ class _Cutter:
             stretch.kept = {each.net: each.initial for each in step.carried if each.initial}
             after = Region("")
             stretch.exits = [(step.when, after), (ops.ONE, after)][: 1 if step.when is ops.ONE else 2]
-            self._close(stretch, computed, aliases)
+            self._close(stretch, computed, aliases, _costly_invariants(step))
             inner = self._inner(step, computed, aliases)
             entry, *_ = regions = list(regions_in([inner]))
             stretch.exits[0] = (stretch.exits[0][0], entry)
@@ -157,8 +172,10 @@ class _Cutter:
             return nest
         return self._reading_registers(loop_region(loop, self._name("loop")), computed, aliases)
 
-    def _close(self, stretch: Region, computed: Computed, aliases: dict[Expr, Expr]) -> None:
-        roots, words = stretch.roots, {net for step in stretch.steps for net in step.defines}
+    def _close(
+        self, stretch: Region, computed: Computed, aliases: dict[Expr, Expr], hoisted: Sequence[Expr] = ()
+    ) -> None:
+        roots, words = [*stretch.roots, *hoisted], {net for step in stretch.steps for net in step.defines}
         own = {node: stretch for node in walk(roots, skip=computed.__contains__) if node.args}
         new = self._substitution(roots, computed, aliases)
         vars(stretch).update(vars(stretch.rewritten(new)))

@@ -84,9 +84,9 @@ def test_a_recurrence_that_is_too_slow_offers_values_that_work(tmp_path):
 
 def test_an_operation_that_is_too_slow_is_named(tmp_path):
     with pytest.raises(
-        HlsError, match=r"multiply does not fit in one cycle at 400 MHz\n(.*\n)*.* a clock of \d+ MHz"
+        HlsError, match=r"multiply does not fit in one cycle at 500 MHz\n(.*\n)*.* a clock of \d+ MHz"
     ):
-        kernel_design(tmp_path, DOT, "clock=400 MHz")
+        kernel_design(tmp_path, DOT, "clock=500 MHz")
 
 
 def test_a_loop_with_no_bound_cannot_promise_an_interval():

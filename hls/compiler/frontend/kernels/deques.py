@@ -30,7 +30,8 @@ def make_deque(reader: Reader, iterable: Any = (), maxlen: Any = None) -> Deque:
         iterable = Elements(reader.length(values), partial(reader.get_item, values))
     count, skipped = min(iterable.count, most), max(0, iterable.count - most)
     first = Elements(count, lambda n: iterable.item(reader.binary(ast.Add, n, skipped)))
-    return (_Ring if most >= FEWEST_COPIED else _ShiftRegister)(reader, most, first)
+    is_ring = most >= FEWEST_COPIED and reader.location not in reader.plan.shift_registers
+    return (_Ring if is_ring else _ShiftRegister)(reader, most, first)
 
 
 class Deque(Mutable):
@@ -57,7 +58,8 @@ class Deque(Mutable):
         return reader.number(self.contents(reader).elements[0]).expr
 
     def _set(self, reader: Reader, count: Expr | None = None, rest: tuple[Any, ...] | None = None) -> None:
-        if self in reachable(reader.iterating, reader.path.store):
+        running = reachable(reader.iterating, {})
+        if self in reader.iterating or any(getattr(each, "sequence", None) is self for each in running):
             raise HlsError(
                 "Python raises if a deque changes in a loop over it", hint="Loop over list(...) of it."
             )
@@ -185,6 +187,7 @@ class _Ring(Deque):
         super().__init__(maxlen)
         self.ring = RamArray.make(reader, "deque", [Range.below(maxlen).full.size], None, must_be_ram=True)
         reader.path.store[self] = Row((first.count, 0))
+        reader.findings.rings.append(self.ring.words.array)
         if first.count:
             self.ring.fill(reader, first, range(maxlen - first.count, maxlen))
         else:

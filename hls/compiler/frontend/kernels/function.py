@@ -1,7 +1,9 @@
 """Reads a whole kernel: how its arguments arrive, its body, and how a call ends."""
 
 import ast
+import contextlib
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -10,7 +12,7 @@ from typing import Any
 from hls.compiler.frontend.kernels.arrays import InRegisters
 from hls.compiler.frontend.kernels.fixed_point import kind_of
 from hls.compiler.frontend.kernels.memories import RamArray, Words
-from hls.compiler.frontend.kernels.plan import Plan, TurnsOutStreaming
+from hls.compiler.frontend.kernels.plan import MOST_REGISTERS, Plan, TurnsOutStreaming
 from hls.compiler.frontend.kernels.predicates import outlasts
 from hls.compiler.frontend.kernels.reader import KernelReader
 from hls.compiler.frontend.kernels.results import PASSED_FAULT, Results
@@ -26,6 +28,7 @@ from hls.compiler.ir.netlist import Net
 from hls.compiler.ir.program import (
     Carried,
     EndPacket,
+    Load,
     Loop,
     Program,
     Receive,
@@ -37,21 +40,45 @@ from hls.compiler.ir.program import (
 from hls.lang.kernel import Kernel
 from hls.lang.numbers import BIT, ArrayType, MemoryType, Range, StreamType, shape_of
 from hls.lang.values import raw_range
-from hls.support.errors import HlsError
+from hls.support.errors import HlsError, Location
 
 EMITS, FAULT_BEFORE = (None, "has_result"), (None, "fault_before")
+MOST_RING_READS = 16  # in one iteration
 Passed = Mapping[str, tuple[Range, int]]  # fields that go on beside the kernel's own: their values and lanes
 Lanes = dict[Net, tuple[str, int]]
 
 
 def read_kernel(kernel: Kernel, plan: Plan, passed: Passed) -> Program:
+    """It is read again where the first reading shows that something is better kept in another way."""
+    reader = _FunctionReader(kernel, plan, passed)
     try:
-        return _FunctionReader(kernel, plan, passed).read()
+        program = reader.read()
     except TurnsOutStreaming:
         return read_kernel(kernel, replace(plan, is_streaming=True), passed)
     except HlsError as error:
         error.location = error.location or kernel.location
+        if reader.findings.has_long_list:  # it may be joined, popped or the like, which a RAM cannot be
+            with contextlib.suppress(HlsError):
+                return read_kernel(kernel, replace(plan, long_lists_in_ram=False), passed)
         raise
+    if busy := _busy_rings(program) - plan.shift_registers:
+        return read_kernel(kernel, replace(plan, shift_registers=plan.shift_registers | busy), passed)
+    return program
+
+
+def _busy_rings(program: Program) -> set[Location | None]:
+    loads = Counter(
+        (loop, step.array)
+        for loop in program.steps
+        if isinstance(loop, Loop)
+        for step in loop.body
+        if isinstance(step, Load) and step.array in program.reading.rings
+    )
+    return {
+        ring.location
+        for (_, ring), n in loads.items()
+        if n > MOST_RING_READS and ring.length <= MOST_REGISTERS
+    }
 
 
 class _FunctionReader(KernelReader):

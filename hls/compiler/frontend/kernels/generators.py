@@ -9,7 +9,7 @@ from hls.compiler.frontend.reading.statements import LoopExits
 from hls.compiler.frontend.reading.values import Reader
 from hls.support.errors import HlsError
 
-_CONTEXT = ("scope", "loops", "returned", "calling", "consumer")  # what belongs to the function being read
+_CONTEXT = ("scope", "loops", "returned", "calling", "consumer", "handlers")  # of the function being read
 
 
 class GeneratorCall(PythonIterator):
@@ -43,11 +43,11 @@ class GeneratorCall(PythonIterator):
             reader.arrive(exits.continued, ends, [], before)
 
         def exhaust() -> None:
-            reader.consumer = take
+            reader.consumer, reader.handlers = take, []
             try:
                 reader.run_function(self.node, self.scope, self.arguments)
             finally:
-                reader.consumer = consumer["consumer"]
+                reader.consumer, reader.handlers = consumer["consumer"], consumer["handlers"]
             otherwise()
 
         ends = reader.attempt(exhaust)

@@ -45,10 +45,10 @@ class Cursor:
 
 @dataclass
 class LoopForm:
-    """`body` is one iteration. A `while` loop ends by a jump to the list that it is given."""
+    """`body` is one iteration. It may end the loop with `finish_unless`."""
 
     what: str
-    body: Callable[[Expr, list[Path]], None]
+    body: Callable[[Expr], None]
     trips: int | None = None
     cursor: Cursor | None = None
     otherwise: Callable[[], None] | None = None
@@ -65,7 +65,6 @@ class _Trial:
     head: Store
     nets: dict[Slot, Net]
     exits: LoopExits = field(default_factory=LoopExits)
-    finished: list[Path] = field(default_factory=list)
     body: list[Step] = field(default_factory=list)
     back: Route | None = None
     carried_back: Store = field(default_factory=dict)  # the head's keys, as the next iteration gets them
@@ -108,9 +107,9 @@ class LoopBuilder:
         reader.location = self.location
         reader.emit(loop)
         ends: list[Path] = []
-        if self.form.otherwise and reader.attempt(lambda: self._arrive(trial.finished, [], waiting)):
+        if self.form.otherwise and reader.attempt(lambda: self._arrive(trial.exits.finished, [], waiting)):
             ends = reader.attempt(self.form.otherwise)
-        self._arrive(trial.exits.broke + ([] if self.form.otherwise else trial.finished), ends, waiting)
+        self._arrive(trial.exits.broke + ([] if self.form.otherwise else trial.exits.finished), ends, waiting)
 
     def _arrive(self, jumped: list[Path], ends: list[Path], waiting: int) -> None:
         reader = self.reader
@@ -146,9 +145,7 @@ class LoopBuilder:
         reader.body, reader.depth = trial.body, len(conditions)
         reader.loops.append(trial.exits)
         try:
-            ends = reader.attempt(
-                lambda: self.form.body(ops.read(self.index) if self.index else ops.ZERO, trial.finished)
-            )
+            ends = reader.attempt(lambda: self.form.body(ops.read(self.index) if self.index else ops.ZERO))
             if reader.attempt(lambda: self._reach_back(trial, ends, waiting)):
                 trial.carried_back = self._back_store(trial)
                 trial.back = reader.path
@@ -423,14 +420,16 @@ class LoopBuilder:
             reader.path.facts = self.start.facts
             if self.form.trips is None:
                 reader.end_stream()
-            reader.jump(trial.finished)
+            reader.jump(trial.exits.finished)
 
         def test() -> None:
             more = (
                 cursor.more(following) if cursor.more else ops.ne(ops.read(index), ops.const(index.range.hi))
             )
+            earlier = len(trial.exits.finished)
             reader.branch(more, lambda: None, finish)
-            self._go_round(trial, loop, may_abort=bool(cursor.more and self.form.trips))
+            has_finals = not earlier and bool(trial.exits.finished)
+            self._go_round(trial, loop, bool(cursor.more and self.form.trips), has_finals)
 
         if trial.back:
             reader.path = trial.back
@@ -441,7 +440,7 @@ class LoopBuilder:
             )
             reader.attempt(finish)
 
-    def _go_round(self, trial: _Trial, loop: Loop, may_abort: bool) -> None:
+    def _go_round(self, trial: _Trial, loop: Loop, may_abort: bool, has_finals: bool = False) -> None:
         """After a fault the values mean nothing, so a loop that they would end is left at once."""
         reader = self.reader
         loop.again = reader.predicate
@@ -449,13 +448,12 @@ class LoopBuilder:
             return
         loop.abort = reader.faulted
         path = reader.path = reader.path.forked(conditions=(*reader.path.conditions, loop.abort))
-        if not (others := trial.finished or trial.exits.broke):
+        if not (others := trial.exits.finished or trial.exits.broke):
             return reader.leave_by_fault()
         # Only what outlasts the call matters now. With the variables of another way out, it costs no logic.
-        has_finals = self.form.cursor and trial.finished
         lasting = {} if has_finals else {key: value for key, value in path.store.items() if outlasts(key)}
         path.store, path.facts = others[0].store | lasting, others[0].facts
-        reader.jump(trial.finished)
+        reader.jump(trial.exits.finished)
 
 
 def _step_bits(first: Expr, following: Expr) -> int:

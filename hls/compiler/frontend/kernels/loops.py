@@ -6,17 +6,19 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from hls.compiler.frontend.kernels.deques import Deque
 from hls.compiler.frontend.kernels.loop_builder import Cursor, LoopBuilder, LoopForm, NotKept
 from hls.compiler.frontend.kernels.loop_ranges import Drifts
-from hls.compiler.frontend.kernels.memories import one_of, options_of, position_among
+from hls.compiler.frontend.kernels.memories import RamArray, one_of, options_of, position_among
 from hls.compiler.frontend.kernels.plan import Keeps, NoBound, Plan, TooLarge
 from hls.compiler.frontend.kernels.predicates import PredicatedReader
 from hls.compiler.frontend.kernels.streams import ENDED
 from hls.compiler.frontend.reading.iterators import Indexed
 from hls.compiler.frontend.reading.library import Span
+from hls.compiler.frontend.reading.lists import ListObject
 from hls.compiler.frontend.reading.paths import Path
 from hls.compiler.frontend.reading.statements import MAX_STEPS, Pass, Unending
-from hls.compiler.frontend.reading.values import Num, Symbolic
+from hls.compiler.frontend.reading.values import Num, Row, Symbolic
 from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.program import Load, Receive, Step, Store, all_steps
 from hls.lang.numbers import Range, UInt
@@ -75,6 +77,10 @@ class LoopReader(PredicatedReader):
 
     def end_stream(self) -> None:
         self.path.store[ENDED] = True
+
+    def finish_unless(self, condition: Expr) -> None:
+        """Ends the kept loop that is being read, as its last element would."""
+        self.branch(condition, lambda: None, lambda: self.jump(self.loops[-1].finished))
 
     def _merge(self, key: Any, values: list[Any], ends: list[Path], merged: dict[Any, Any]) -> Any:
         """A variable may be one RAM or another."""
@@ -141,7 +147,7 @@ class LoopReader(PredicatedReader):
                 raise NotKept
             self._elaborate_for(node, source, (elements and elements.count) or 1)
 
-        if not elements or not factor:
+        if not elements or not factor or self._holds_rams(source):
             return elaborate()
         keeps, count, streaming = self.plan.keeps, elements.count, self.findings.is_streaming
         varies = bool(elements.more) and (streaming or not self.plan.bounded or keeps is Keeps.ALL)
@@ -158,6 +164,13 @@ class LoopReader(PredicatedReader):
             node, form, elaborate, must=varies or factor > 1 or (streaming and (count or 0) > MOST_UNDECIDED)
         )
 
+    def _holds_rams(self, source: Any) -> bool:
+        """A list of deques or of Memories. Each has ports of its own, so they can work side by side."""
+        held = self.iterate(source) if isinstance(source, (ListObject, Row)) else []
+        return any(
+            isinstance(each, Deque) or (isinstance(each, RamArray) and not each.is_row) for each in held
+        )
+
     def _for_form(self, node: ast.For, source: Any, elements: Indexed) -> LoopForm:
         name = node.target.id if isinstance(node.target, ast.Name) else "index"
         cursor, item = (
@@ -170,7 +183,7 @@ class LoopReader(PredicatedReader):
                 lambda value: value,
             )
 
-        def body(index: Expr, finished: list[Path]) -> None:
+        def body(index: Expr) -> None:
             if self.is_iterator(source):
                 source.give_up(self)
             self.iterating.append(source)
@@ -203,15 +216,15 @@ class LoopReader(PredicatedReader):
         """A loop of the compiler's own."""
         if count < 2:
             return body(0) if count else None
-        form = LoopForm(what, lambda index, _: body(Num(index)), count, Cursor("index", Range.below(count)))
+        form = LoopForm(what, lambda index: body(Num(index)), count, Cursor("index", Range.below(count)))
         LoopBuilder(self, form).build()
 
     # while
 
     def read_While(self, node: ast.While) -> None:
-        def body(index: Expr, finished: list[Path]) -> None:
+        def body(index: Expr) -> None:
             self.location = self.location_of(node.test)
-            self.branch(self.decision(node.test), lambda: None, lambda: self.jump(finished))
+            self.finish_unless(self.decision(node.test))
             self.execute(node.body)
 
         form = LoopForm("loop", body, otherwise=partial(self.execute, node.orelse) if node.orelse else None)

@@ -4,7 +4,10 @@ import enum
 from dataclasses import dataclass, field
 from typing import Any
 
+from hls.compiler.ir.program import Array
 from hls.support.errors import HlsError, Location
+
+MOST_REGISTERS = 1024  # words of a list or a deque that is taken out of RAM
 
 
 class Keeps(enum.Enum):
@@ -20,6 +23,8 @@ class Plan:
     keeps: Keeps
     bounded: bool  # a call must take a known number of cycles at most
     is_streaming: bool = False  # it is known to be, from an earlier reading
+    long_lists_in_ram: bool = True  # those with no type
+    shift_registers: frozenset[Location | None] = frozenset()  # deques that are read too often for a RAM
 
 
 @dataclass
@@ -31,6 +36,8 @@ class Findings:
     streamed: dict[str, tuple[int, int | None]] = field(
         default_factory=dict
     )  # each Memory result's words and scale
+    rings: list[Array] = field(default_factory=list)  # of the deques in RAM
+    has_long_list: bool = False  # in RAM, which could be in registers
     is_streaming: bool = False  # it has a Memory, a deque or a stream, or yields
 
     def note_streaming(self) -> None:

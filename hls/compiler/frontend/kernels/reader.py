@@ -11,7 +11,7 @@ import numpy as np
 from hls.compiler.frontend.kernels import fixed_point, storage
 from hls.compiler.frontend.kernels.fixed_point import Scaled, any_scaled, fraction_of, kind_of
 from hls.compiler.frontend.kernels.memories import RamArray, elements_of, options_of
-from hls.compiler.frontend.kernels.plan import Plan
+from hls.compiler.frontend.kernels.plan import MOST_REGISTERS, Plan
 from hls.compiler.frontend.kernels.standard_library import LibraryReader
 from hls.compiler.frontend.reading import kinds
 from hls.compiler.frontend.reading.lists import Choice
@@ -20,6 +20,9 @@ from hls.compiler.frontend.reading.source import Definition, Scope
 from hls.compiler.frontend.reading.values import Intrinsic, Mutable, Num, Row, Symbolic, Unusable
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
+from hls.compiler.ir.linear import constant_gap
+from hls.compiler.ir.netlist import Table
+from hls.compiler.ir.program import Array, Load, register
 from hls.lang import values
 from hls.lang.fixed import FixedType, FixedValue
 from hls.lang.kernel import Kernel
@@ -28,12 +31,14 @@ from hls.lang.values import State, is_type, raw_range
 from hls.support.errors import HlsError, Location
 
 TABLED_EXPONENTS = Range(0, 64)
+FEWEST_ROM_WORDS = 512
 
 
 class KernelReader(LibraryReader):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self._reading = "state"  # the name that is being looked up
+        self._roms: dict[Table, Array] = {}
         self.functions[values.wrap] = partial(_narrow, "wrap")
         self.functions[values.saturate] = partial(_narrow, "saturate")
 
@@ -89,6 +94,47 @@ class KernelReader(LibraryReader):
             "this changes something outside the kernel",
             hint="Keep what lasts between calls in a State, such as total = State(Int[24]).",
         )
+
+    def get_item(self, container: Any, key: Any) -> Any:
+        if window := self._window(container, key):
+            return self.new_list([self.get_item(container, position) for position in window])
+        return super().get_item(container, key)
+
+    def _window(self, container: Any, key: Any) -> list[Any]:
+        """The positions of `v[i : i + n]`, if that is a list and certainly lies within `v`."""
+        if not (
+            isinstance(key, slice)
+            and key.step is None
+            and isinstance(key.start, Num)
+            and self.is_number(key.stop)
+        ):
+            return []
+        start, stop = (
+            self.integer(key.start, "a bound of a slice"),
+            self.integer(key.stop, "a bound of a slice"),
+        )
+        is_list, count = self.sequence_type(container) is list, constant_gap(stop, start)
+        if (
+            not (is_list and count)
+            or start.is_const
+            or (start.range | stop.range) not in Range(0, self.length(container))
+        ):
+            return []
+        self.check_size(count, MOST_REGISTERS)
+        return [self.result(ops.add(start, ops.const(n))) for n in range(count)]
+
+    def look_up(self, table: Table, index: Expr) -> Expr:
+        """A long table is a block ROM, where loops stay rolled."""
+        if not self.findings.is_streaming or len(table.values) < FEWEST_ROM_WORDS:
+            return super().look_up(table, index)
+        values = Range(min(table.values), max(table.values))
+        rom = self._roms.setdefault(
+            table, Array(table.name, values, len(table.values), self.location, table.values, True)
+        )
+        self.emit(
+            Load(word := register(f"{table.name}_word", values), rom, index, self.predicate, self.location)
+        )
+        return ops.read(word)
 
     def set_item(self, container: Any, key: Any, value: Any) -> None:
         if isinstance(container, np.ndarray):
@@ -272,6 +318,8 @@ class KernelReader(LibraryReader):
         return Num(ops.assume(number.expr, limits), number.kind)
 
     def read_Raise(self, node: ast.Raise) -> None:
+        if self.handlers:
+            raise HlsError("a raise inside a try has no circuit", hint="Move it out of the try.")
         self.discard(node.exc, node.cause)
         self.fault_if(ops.ONE, "raise")
 

@@ -11,18 +11,19 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from hls.compiler.frontend.kernels import fixed_point, intrinsics, reductions
+from hls.compiler.frontend.kernels import fixed_point, intrinsics, ram_sort, reductions
 from hls.compiler.frontend.kernels.deques import make_deque
 from hls.compiler.frontend.kernels.generators import GeneratorCall
 from hls.compiler.frontend.kernels.loop_builder import NotKept
 from hls.compiler.frontend.kernels.loops import LoopReader, Unrolled
-from hls.compiler.frontend.kernels.memories import RamArray, elements_of, options_of
+from hls.compiler.frontend.kernels.memories import FEWEST_COPIED, RamArray, elements_of, options_of
 from hls.compiler.frontend.kernels.plan import Keeps, Plan
 from hls.compiler.frontend.reading import kinds, library
 from hls.compiler.frontend.reading.folding import MAX_ELEMENTS
 from hls.compiler.frontend.reading.iterators import Accumulate, Chain, Pairwise, SequenceIterator
 from hls.compiler.frontend.reading.lists import ListObject
 from hls.compiler.frontend.reading.operations import BINARY, COMPARISONS, UNARY
+from hls.compiler.frontend.reading.paths import Path
 from hls.compiler.frontend.reading.pure_calls import is_hashable
 from hls.compiler.frontend.reading.source import Definition, Scope, is_generator
 from hls.compiler.frontend.reading.values import Intrinsic, Num, Row, SetDisplay, Symbolic
@@ -81,6 +82,7 @@ class LibraryReader(LoopReader):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self.consumer: Callable[[Any], None]  # takes what the function that is being read yields
+        self.handlers: list[tuple[Scope, list[Path]]] = []  # of StopIteration, the innermost last
         self.functions |= {
             min: partial(_extreme, min),
             max: partial(_extreme, max),
@@ -101,7 +103,7 @@ class LibraryReader(LoopReader):
 
     @property
     def _in_library(self) -> bool:
-        return self.scope.file in (intrinsics.__file__, reductions.__file__)
+        return self.scope.file in (intrinsics.__file__, reductions.__file__, ram_sort.__file__)
 
     def execute(self, body: list[ast.stmt]) -> None:
         """What is written out counts as the user's line that called it."""
@@ -135,6 +137,37 @@ class LibraryReader(LoopReader):
             self.execute(node.body)
 
         source.run(self, body, lambda: self.execute(node.orelse))
+
+    def read_Try(self, node: ast.Try) -> None:
+        """Only for the end of the input stream."""
+        match node:
+            case ast.Try(handlers=[ast.ExceptHandler(ast.Name() as kind, None) as handler], finalbody=[]):
+                if not (self.findings.is_streaming and self.visit(kind) is StopIteration):
+                    return super().read_Try(node)
+            case _:
+                return super().read_Try(node)
+        stopped, waiting, outer = list[Path](), self.waiting, self.handlers
+        self.handlers = [*outer, (self.scope, stopped)]
+        try:
+            ends = self.attempt(lambda: self.execute(node.body))
+        finally:
+            self.handlers = outer
+        ends = ends and self.attempt(lambda: self.execute(node.orelse))
+        self.waiting += len(ends)  # so that the handler's path keeps its conditions
+        if self.attempt(lambda: self.arrive(stopped, [], [], waiting)):
+            handled = self.attempt(lambda: self.execute(handler.body))
+        else:
+            handled = []
+        self.arrive(ends, handled, [], waiting)
+
+    def stop_handler(self) -> list[Path] | None:
+        """Where a StopIteration goes from here, if the kernel catches it."""
+        if self.handlers and self.handlers[-1][0] is not self.scope:
+            raise HlsError(
+                "StopIteration is caught only in the function that calls next()",
+                hint="Give next() a default.",
+            )
+        return self.handlers[-1][1] if self.handlers else None
 
     def inline(self, node: Definition, scope: Scope, arguments: dict[str, Any]) -> Any:
         return (
@@ -201,6 +234,8 @@ class LibraryReader(LoopReader):
             if function in REDUCTIONS and arguments and (by_key or self._may_need_a_loop(arguments[0])):
                 if (found := self._reduced(function, lambda: arguments, keywords)) is not NOT_A_LOOP:
                     return found
+            if function is sorted and arguments and _is_long_ram(arguments[0]):
+                return super().call(ram_sort.merge_sort, arguments, keywords)
             on_data = any(isinstance(argument, Symbolic) for argument in arguments)
             if (
                 on_data
@@ -232,6 +267,11 @@ class LibraryReader(LoopReader):
         if name in METHODS and has_it:
             return Intrinsic(lambda *given, **named: self.call(METHODS[name], [owner, *given], named), owner)
         return super().get_attribute(owner, name)
+
+
+def _is_long_ram(value: Any) -> bool:
+    arrays = options_of(value)[0]
+    return bool(arrays) and all(a.words.array.must_be_ram and a.shape[0] >= FEWEST_COPIED for a in arrays)
 
 
 def _calls(node: ast.expr) -> bool:

@@ -1,12 +1,13 @@
 """Where each array and State of a kernel is kept: as values in registers, or as an array of the program."""
 
 import ast
+import math
 from typing import Any
 
 from hls.compiler.frontend.kernels.arrays import RegisterArray, StateArray, StateCell
 from hls.compiler.frontend.kernels.loop_builder import NotKept
 from hls.compiler.frontend.kernels.memories import FEWEST_COPIED, Elements, RamArray, elements_of
-from hls.compiler.frontend.kernels.plan import Keeps
+from hls.compiler.frontend.kernels.plan import MOST_REGISTERS, Keeps
 from hls.compiler.frontend.reading.values import Reader, Row
 from hls.compiler.ir.program import Loop, register
 from hls.lang.numbers import ArrayType, MemoryType, shape_of
@@ -76,7 +77,9 @@ def takes_elements(reader: Reader, declared: Any) -> bool:
 
 def long_list(reader: Reader, name: str, node: ast.expr) -> RamArray | None:
     """A long list with no type is a RAM, in a kernel whose loops stay rolled: `[0] * n`, or rows of that."""
-    if not reader.findings.is_streaming or not isinstance(node, (ast.BinOp, ast.ListComp)):
+    if not (reader.findings.is_streaming and reader.plan.long_lists_in_ram) or not isinstance(
+        node, (ast.BinOp, ast.ListComp)
+    ):
         return None
     undo = reader.checkpoint()
     try:
@@ -86,6 +89,7 @@ def long_list(reader: Reader, name: str, node: ast.expr) -> RamArray | None:
             raise NotKept
         array = RamArray.make(reader, name, shape, None, must_be_ram=True)
         array.fill(reader, elements)
+        reader.findings.has_long_list |= math.prod(shape) <= MOST_REGISTERS
         return array
     except (NotKept, HlsError):
         return undo()

@@ -23,6 +23,7 @@ def has_ended(reader: Reader) -> Expr:
 class InputStream(PythonIterator):
     description = "the input stream"
     way_out = "Take its beats with a for statement or with next(), or add them up with sum()."
+    keeps_its_place = True
 
     def __init__(self, reader: Reader, take: Callable[[], Any]) -> None:
         super().__init__(reader)
@@ -32,6 +33,9 @@ class InputStream(PythonIterator):
         raise HlsError("the length of a packet depends on the data", hint=self.way_out)
 
     def next(self, reader: Reader, default: Any = NO_FILLER) -> Any:
+        if default is NO_FILLER and (stopped := reader.stop_handler()) is not None:
+            reader.branch(has_ended(reader), lambda: reader.jump(stopped), lambda: None)
+            reader.path.store[ENDED] = False
         ended, value = has_ended(reader), self.take()
         if default is NO_FILLER:
             reader.fault_if(ended, "next() after the end of the packet")

@@ -20,6 +20,7 @@ import numpy as np
 
 from hls.lang.definitions import outer_names
 
+STANDARD_LIBRARY = (sysconfig.get_path("stdlib") + os.sep, "<frozen ")  # how its files start
 SCALARS = frozenset((int, bool, float, complex, str, bytes, range, type(None), type(Ellipsis)))
 # The built-in types whose elements are at the positions 0, 1, 2..., and at -1, -2... from the end.
 SEQUENCES = (list, tuple, range, bytes, bytearray, array.array, collections.deque, collections.UserList)
@@ -77,7 +78,7 @@ def is_users(function: Any) -> bool:
     if not isinstance(function, FunctionType):
         return False
     file, module = function.__code__.co_filename, function.__module__ or ""
-    standard = file.startswith((sysconfig.get_path("stdlib") + os.sep, "<frozen "))
+    standard = file.startswith(STANDARD_LIBRARY)
     generated = file == "<string>" and function.__name__.startswith("__")  # as by @dataclass
     if generated or module.startswith("hls.lang.") or module.partition(".")[0] in ("myhdl", "numpy", "scipy"):
         return False

@@ -308,7 +308,10 @@ class Containers(Operations):
             return self.result(ops.select(index, [number.expr for number in numbers]), numbers[0].kind)
         values = tuple(number.expr.detail for number in numbers)
         rom = self._tables.setdefault(values, Table(self.label, values))
-        return self.result(ops.table(rom, index), numbers[0].kind)
+        return self.result(self.look_up(rom, index), numbers[0].kind)
+
+    def look_up(self, table: Table, index: Expr) -> Expr:
+        return ops.table(table, index)
 
     def replace_element(self, elements: list[Any], key: Any, value: Any) -> None:
         index = self.position(key, len(elements))

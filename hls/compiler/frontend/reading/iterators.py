@@ -56,6 +56,7 @@ class Indexed:
 class PythonIterator(Mutable):
     description = "an iterator"
     way_out = "Make it a list first."
+    keeps_its_place = False  # in the circuit, so each use gets the next element whatever position it asks for
 
     def __init__(self, reader: Reader, *sources: Any) -> None:
         super().__init__()
@@ -96,7 +97,8 @@ class PythonIterator(Mutable):
     def indexed(self, reader: Reader) -> Indexed | None:
         """All its elements by position, if none has been taken and they can be had so."""
         sources = [source.indexed(reader) for source in self.sources]
-        if self.contents(reader) != Progress() or None in sources or len(set(self.sources)) < len(sources):
+        counted = [each for each in self.sources if not each.keeps_its_place]
+        if self.contents(reader) != Progress() or None in sources or len(set(counted)) < len(counted):
             return None
         return None if any(source.skips for source in sources) else self._by_position(reader, sources)
 
@@ -201,12 +203,14 @@ class Zip(PythonIterator):
         """Only the last source may notice that an element is taken, so any may end first."""
         if len(sources) == 1:
             return replace(sources[0], item=lambda n: self._joined(reader, [sources[0].item(n)]))
+        if any(source.count is None for source in sources):
+            return None if self.strict else self._with_a_stream(reader, sources)
         counts, tests = (
             {source.count for source in sources},
             [source.more for source in sources if source.more],
         )
         plain = all(isinstance(source, SequenceIterator) for source in self.sources[:-1])
-        if not counts or None in counts or ((len(counts) > 1 or tests) and (self.strict or not plain)):
+        if not counts or ((len(counts) > 1 or tests) and (self.strict or not plain)):
             return None
         count = min(filter(None, counts), default=0) if all(counts) else 0
 
@@ -218,6 +222,21 @@ class Zip(PythonIterator):
         return Indexed(
             count, lambda n: self._joined(reader, [s.item(n) for s in sources]), more if tests else None
         )
+
+    def _with_a_stream(self, reader: Reader, sources: list[Indexed]) -> Indexed:
+        """The first drives the loop. Each of the others is asked in its turn, and may end it."""
+
+        def item(index: Any) -> Any:
+            elements = [sources[0].item(index)]
+            for source in sources[1:]:
+                if source.count is not None:
+                    reader.finish_unless(ops.lt(reader.number(index).expr, ops.const(source.count)))
+                if source.more:
+                    reader.finish_unless(source.more(reader.number(index).expr))
+                elements.append(source.item(index))
+            return self._joined(reader, elements)
+
+        return replace(sources[0], item=item)
 
     def referents(self) -> Iterable[Any]:
         return (*self.sources, self.function)
@@ -236,7 +255,24 @@ class Chain(PythonIterator):
         return element, held
 
 
-class Pairwise(PythonIterator):
+class _Remembering(PythonIterator):
+    """In a kept loop, it carries one number from each element to the next."""
+
+    def _remembering(self, reader: Reader, indexed: Indexed) -> Indexed | None:
+        if not reader.findings.is_streaming:
+            return None
+        reader.path.store |= {(self, "started"): False, (self, "before"): 0}
+        return indexed
+
+    def _remember(self, reader: Reader, new: Callable[[Expr, Any], Any]) -> tuple[Expr, Any]:
+        """Gives whether there has been an element before, and what was remembered of it."""
+        started, before = reader.truth(reader.path.store[self, "started"]), reader.path.store[self, "before"]
+        value = new(started, reader.usable(before))
+        reader.path.store |= {(self, "started"): True, (self, "before"): value}
+        return started, before
+
+
+class Pairwise(_Remembering):
     def __init__(self, reader: Reader, source: Any, /) -> None:
         super().__init__(reader, reader.iterator(source))
 
@@ -245,8 +281,17 @@ class Pairwise(PythonIterator):
         second = END if first is END else self.sources[0].advance(reader)
         return END if second is END else Row((first, second)), (second,)
 
+    def _by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
+        def item(index: Any) -> Any:
+            second = sources[0].item(index)
+            started, first = self._remember(reader, lambda started, before: second)
+            reader.branch(started, lambda: None, lambda: reader.jump(reader.loops[-1].continued))
+            return Row((first, second))
 
-class Accumulate(PythonIterator):
+        return self._remembering(reader, replace(sources[0], item=item, skips=True))
+
+
+class Accumulate(_Remembering):
     def __init__(self, reader: Reader, iterable: Any, func: Any = None, *, initial: Any = None) -> None:
         super().__init__(reader, reader.iterator(iterable))
         self.function, self.initial = func, initial
@@ -256,9 +301,25 @@ class Accumulate(PythonIterator):
             return self.initial, (self.initial,)
         total = self.sources[0].advance(reader)
         if total is not END and progress.held:
-            pair = [progress.held[0], total]
-            total = reader.call(self.function, pair, {}) if self.function else reader.binary(ast.Add, *pair)
+            total = self._combined(reader, progress.held[0], total)
         return total, (total,)
+
+    def _combined(self, reader: Reader, *pair: Any) -> Any:
+        return reader.call(self.function, [*pair], {}) if self.function else reader.binary(ast.Add, *pair)
+
+    def _by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
+        def item(index: Any) -> Any:
+            element = sources[0].item(index)
+
+            def total(started: Expr, before: Any) -> Any:
+                return reader.branch(
+                    started, lambda: self._combined(reader, before, element), lambda: element
+                )
+
+            self._remember(reader, total)
+            return reader.path.store[self, "before"]
+
+        return None if self.initial is not None else self._remembering(reader, replace(sources[0], item=item))
 
     def referents(self) -> Iterable[Any]:
         return (*self.sources, self.function, self.initial)

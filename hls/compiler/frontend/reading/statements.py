@@ -32,6 +32,7 @@ class Unending(HlsError):
 class LoopExits:
     broke: list[Path] = field(default_factory=list)
     continued: list[Path] = field(default_factory=list)
+    finished: list[Path] = field(default_factory=list)  # of a kept loop, which has come to its end
 
 
 class StatementReader(UnusedValueReader):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.linear import linear
-from hls.compiler.ir.program import Array, Load, Loop, Origins, Program, Step, Store, Substitution
+from hls.compiler.ir.program import Array, Load, Loop, Program, Step, Store, Substitution, with_accesses
 from hls.lang.numbers import Range
 
 MOST_BANKS = 64
@@ -21,7 +21,11 @@ def bank_arrays(program: Program) -> Program:
     banks = {array: _banks(array, count) for array, count in counts.items() if count > 1}
     if not banks:
         return program
-    return program.with_calls(_Banker(banks, program.origins).loop(program.calls))
+
+    def split(step: Load | Store, new: Substitution) -> list[Step]:
+        return _in_banks(step, banks[step.array], new) if step.array in banks else [step]
+
+    return with_accesses(program, split)
 
 
 def _split(index: Expr, count: int) -> tuple[int, Expr] | None:
@@ -64,32 +68,17 @@ def _banks(array: Array, count: int) -> list[Array]:
     ]
 
 
-class _Banker:
-    def __init__(self, banks: dict[Array, list[Array]], origins: Origins) -> None:
-        self.banks, self.new = banks, Substitution(origins)
-
-    def loop(self, loop: Loop) -> Loop:
-        body = [banked for step in loop.body for banked in self._step(step)]
-        return replace(replace(loop, body=[]).rewritten(self.new), body=body)
-
-    def _step(self, step: Step) -> list[Step]:
-        if isinstance(step, Loop):
-            return [self.loop(step)]
-        step = step.rewritten(self.new)
-        if not isinstance(step, (Load, Store)) or step.array not in self.banks:
-            return [step]
-        banks = self.banks[step.array]
-        bits, rows = len(banks).bit_length() - 1, Range.below(banks[0].length)
-        if split := _split(step.index, len(banks)):
-            return [replace(step, array=banks[split[0]], index=ops.assume(split[1], rows))]
-        which, row = ops.bits(step.index, 0, bits), ops.assume(ops.shr(step.index, ops.const(bits)), rows)
-        if isinstance(step, Store):
-            chosen = (ops.and_(step.when, ops.eq(which, ops.const(n))) for n in range(len(banks)))
-            return [
-                replace(step, array=bank, index=row, when=when)
-                for bank, when in zip(banks, chosen, strict=True)
-            ]
-        loads = [replace(step, word=replace(step.word), array=bank, index=row) for bank in banks]
-        words = [ops.read(load.word) for load in loads]
-        self.new.assign(step.word, words[which.detail] if which.is_const else ops.select(which, words))
-        return list(loads)
+def _in_banks(step: Load | Store, banks: list[Array], new: Substitution) -> list[Step]:
+    bits, rows = len(banks).bit_length() - 1, Range.below(banks[0].length)
+    if split := _split(step.index, len(banks)):
+        return [replace(step, array=banks[split[0]], index=ops.assume(split[1], rows))]
+    which, row = ops.bits(step.index, 0, bits), ops.assume(ops.shr(step.index, ops.const(bits)), rows)
+    if isinstance(step, Store):
+        chosen = (ops.and_(step.when, ops.eq(which, ops.const(n))) for n in range(len(banks)))
+        return [
+            replace(step, array=bank, index=row, when=when) for bank, when in zip(banks, chosen, strict=True)
+        ]
+    loads = [replace(step, word=replace(step.word), array=bank, index=row) for bank in banks]
+    words = [ops.read(load.word) for load in loads]
+    new.assign(step.word, words[which.detail] if which.is_const else ops.select(which, words))
+    return list(loads)

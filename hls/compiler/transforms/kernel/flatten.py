@@ -61,9 +61,15 @@ def flattened(outer: Loop, origins: Origins) -> Loop:
 
     restarting = _restarting(inner)
     current: dict[Net, Expr] = {}
+    # Flattened into the calls, a net gets its first value from a reset and from nothing else.
+    restarted = {
+        each.net: replace(each.net, init=each.initial.detail)
+        for each in restarting
+        if each.initial and each.initial.detail != each.net.init
+    }
     for each in inner.carried:
         if each.initial and not each.lags:
-            own = ops.read(each.net)
+            own = ops.read(restarted.get(each.net, each.net))
             current[each.net] = own if each in restarting else ops.mux(starting, each.initial, own)
             new.assign(each.net, current[each.net])
     active = ops.or_(ops.not_(starting), inner.when)
@@ -79,9 +85,8 @@ def flattened(outer: Loop, origins: Origins) -> Loop:
             carried.append(replace(each, next=ops.and_(active, value)))
         elif each.initial:
             start = each.initial if each.initial.is_const else ops.const(each.net.range.lo)
-            carried.append(
-                Carried(each.net, start, ops.mux(finishing, start, value) if each in restarting else value)
-            )
+            following = ops.mux(finishing, start, value) if each in restarting else value
+            carried.append(Carried(restarted.get(each.net, each.net), start, following))
 
     for step in (step.rewritten(new) for step in after):
         steps.append(replace(step, when=ops.and_(finishing, step.when)))
@@ -98,13 +103,18 @@ def flattened(outer: Loop, origins: Origins) -> Loop:
         trips=outer.trips and inner.trips and outer.trips * inner.trips,
         counters=[*inner.counters, *outer.counters] if _is_regular(inner) else [],
         unroll=inner.unroll,
-        per_beat=inner.per_beat
-        if outer.per_beat == 0
-        else outer.per_beat and inner.trips and outer.per_beat * inner.trips,
+        per_beat=_per_beat(outer, inner),
     )
     for expr in all_expressions([flat]):
         origins.note(expr, inner.location)
     return flat
+
+
+def _per_beat(outer: Loop, inner: Loop) -> int | None:
+    if outer.per_beat == 0:
+        return inner.per_beat
+    each = inner.trips or inner.per_beat or None
+    return outer.per_beat and each and outer.per_beat * each
 
 
 def _bounds_fetched_ahead(

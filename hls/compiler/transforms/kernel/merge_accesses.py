@@ -33,12 +33,11 @@ def _merged(loop: Loop, new: Substitution, origins: Origins) -> Loop:
     body: list[Step] = []
     for step in loop.body:
         step = _merged(step, new, origins) if isinstance(step, Loop) else step.rewritten(new)
-        earlier = _partner(body, step)
-        if isinstance(earlier, Load) and isinstance(step, Load):
-            new.assign(step.word, ops.read(earlier.word))
-            body[body.index(earlier)] = replace(earlier, when=ops.ONE)
+        if isinstance(step, Load) and (word := _loaded(body, step, step.index)):
+            origins.note(word, step.location)
+            new.assign(step.word, ops.assume(word, step.word.range))
             continue
-        if earlier:
+        if earlier := _partner(body, step):
             body.remove(earlier)
             step = _either(earlier, step)
             for operand in step.operands:
@@ -47,26 +46,33 @@ def _merged(loop: Loop, new: Substitution, origins: Origins) -> Loop:
     return replace(replace(loop, body=[]).rewritten(new), body=body)
 
 
+def _loaded(before: list[Step], load: Load, index: Expr) -> Expr | None:
+    """The word, if earlier loads have it, or have each word that a choice of index can give."""
+    for earlier in reversed(before):
+        if isinstance(earlier, Loop) or (isinstance(earlier, Store) and earlier.array is load.array):
+            break
+        if isinstance(earlier, Load) and earlier.array is load.array and earlier.index.core is index.core:
+            if earlier.word.range == load.word.range:
+                earlier.when = ops.ONE  # it now serves other paths too
+                return ops.read(earlier.word)
+    if index.core.op is not Op.MUX:
+        return None
+    condition, *choices = index.core.args
+    words = [_loaded(before, load, choice) for choice in choices]
+    return ops.mux(condition, words[0], words[1]) if words[0] and words[1] else None
+
+
 def _partner(before: list[Step], step: Step) -> Step | None:
-    """An earlier step that this one can be merged with. A store or a send moves down to this one."""
+    """An earlier store or send that can move down to this one."""
     between: list[Step] = []
-    for earlier in reversed(before) if isinstance(step, (Load, Store, Send)) else ():
+    for earlier in reversed(before) if isinstance(step, (Store, Send)) else ():
         if isinstance(earlier, Loop):
             return None
         if getattr(earlier, "array", None) is not getattr(step, "array", None):
             continue
-        if isinstance(step, Load):
-            if isinstance(earlier, Store):
-                return None
-            if (
-                isinstance(earlier, Load)
-                and earlier.index is step.index
-                and earlier.word.range == step.word.range
-            ):
-                return earlier
-        elif type(earlier) is type(step):
+        if type(earlier) is type(step):
             return earlier if all(exclusive(earlier.when, other.when) for other in (*between, step)) else None
-        elif isinstance(earlier, (Load, Receive)):
+        if isinstance(earlier, (Load, Receive)):
             between.append(earlier)
     return None
 

@@ -34,7 +34,9 @@ def _within(loop: Loop, speed_up: int, origins: Origins) -> tuple[Loop, int]:
         if not isinstance(step, Loop):
             body.append(step)
             continue
-        step, wanted = _within(step, speed_up, origins)
+        # Where a loop takes a stream, the interval is its own, and the loops beside it do not count.
+        is_beside = not _takes_a_stream(step) and loop.per_beat == 0 and any(map(_takes_a_stream, loop.inner))
+        step, wanted = _within(step, 1 if is_beside else speed_up, origins)
         streams = any(isinstance(each, (Receive, Send)) for each in all_steps(step.body))
         factor = max(step.unroll, 1 if streams or step.trips is None else wanted)
         factor = min(factor, step.trips or factor)
@@ -45,6 +47,10 @@ def _within(loop: Loop, speed_up: int, origins: Origins) -> tuple[Loop, int]:
             body.append(_unrolled(step, factor, origins) if factor > 1 else replace(step, unroll=1))
     carried = [each.rewritten(new) for each in loop.carried]
     return replace(loop, body=body, carried=carried, again=new(loop.again), abort=new(loop.abort)), left
+
+
+def _takes_a_stream(loop: Loop) -> bool:
+    return loop.per_beat != 0 or any(map(_takes_a_stream, loop.inner))
 
 
 class _Copies:
