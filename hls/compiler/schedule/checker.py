@@ -8,7 +8,7 @@ from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op, walk
 from hls.compiler.ir.program import Access, EndPacket, Load, Receive, Send, Store, nets_read
 from hls.compiler.schedule.dependences import dependences_of, is_block_ram
-from hls.compiler.schedule.schedule import Schedule
+from hls.compiler.schedule.schedule import Schedule, cycle_out
 from hls.compiler.schedule.times import Time
 from hls.compiler.schedule.units import PRODUCT_LATENCY, Divider
 
@@ -140,6 +140,6 @@ def _effects(schedule: Schedule) -> Iterator[str]:
     if any(cycle + schedule.interval <= schedule.decided for cycle in effects):
         yield "an iteration has an effect before it is known to be wanted"
     opening = next((cycles[step] for step in region.steps if isinstance(step, Receive)), 0)
-    sent = [cycle for step, cycle in cycles.items() if isinstance(step, (Send, EndPacket))]
+    sent = [cycle_out(step, cycle) for step, cycle in cycles.items() if isinstance(step, (Send, EndPacket))]
     if region.loop and opening and any(cycle > opening + schedule.interval for cycle in sent):
         yield "a result waits for the next input"

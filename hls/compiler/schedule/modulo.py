@@ -25,7 +25,7 @@ from hls.compiler.ir.program import (
 )
 from hls.compiler.schedule.dependences import Dependence, dependences_of, is_block_ram
 from hls.compiler.schedule.regions import Region, feedback
-from hls.compiler.schedule.schedule import Limit, Schedule
+from hls.compiler.schedule.schedule import Limit, Schedule, cycle_out
 from hls.compiler.schedule.times import Time, Times
 from hls.compiler.schedule.units import Units
 
@@ -249,7 +249,9 @@ class _Scheduler:
         ]
         # Waiting for a beat after the first cycle stops the pipeline, so earlier results must be out.
         for opening in self.problem.receives[:1] if self.region.loop else ():
-            sent = [self.cycles[step] for step in self.region.steps if isinstance(step, (Send, EndPacket))]
+            sent = [
+                cycle_out(step, n) for step, n in self.cycles.items() if isinstance(step, (Send, EndPacket))
+            ]
             if self.cycles[opening] and self._delay(opening, max(sent, default=0) - self.interval):
                 late.append(opening)
         return list(map(_limit_of, late))

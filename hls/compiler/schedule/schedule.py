@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.netlist import Net
-from hls.compiler.ir.program import Access, Array, Load, Store
+from hls.compiler.ir.program import Access, Array, EndPacket, Load, Send, Store
 from hls.compiler.schedule.dependences import Dependence
 from hls.compiler.schedule.regions import Region
 from hls.compiler.schedule.times import Time
@@ -27,6 +27,11 @@ class Limit:
             "stream": f"the beats of the {self.name}",
             "exit": "the test that ends the loop",
         }[self.kind]
+
+
+def cycle_out(step: Send | EndPacket, cycle: int) -> int:
+    """A beat can leave a region that stands still. A held one, and the end of a packet, need it to move."""
+    return cycle + (isinstance(step, EndPacket) or step.last is None)
 
 
 @dataclass(eq=False)

@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from hls.compiler.frontend.kernels.fixed_point import kind_of
+from hls.compiler.frontend.reading.kinds import FLAG
 from hls.compiler.frontend.reading.lists import ListObject
 from hls.compiler.frontend.reading.values import Mutable, Num, Reader, Row
 from hls.compiler.ir import ops
+from hls.compiler.ir.facts import Facts
 from hls.compiler.ir.netlist import Net
 from hls.lang.numbers import ArrayType
 from hls.support.errors import HlsError
@@ -53,13 +55,13 @@ class _Committed(Mutable):
 
     def __init__(self, state: InRegisters) -> None:
         super().__init__()
-        self.state, self.name, self.type = state, state.name, state.type
+        self.state, self.name = state, state.name
 
     def contents(self, reader: Reader) -> Any:
-        return (
-            reader.usable(reader.path.store[self])
-            if self in reader.path.store
-            else self.state.contents(reader)
+        if self in reader.path.store:
+            return reader.usable(reader.path.store[self])
+        return Row(
+            tuple(Num(reader.number(word).expr, FLAG) for word in self.state.contents(reader).elements)
         )
 
 
@@ -76,29 +78,20 @@ class InRegisters(Mutable):
     def contents(self, reader: Reader) -> Any:
         return reader.usable(reader.path.store.get(self, self._at_start))
 
+    def commit_if_narrowed(self, reader: Reader, facts: Facts) -> None:
+        kept = self.committed.contents(reader)
+        if any(facts.narrow(word.expr) is not word.expr for word in kept.elements):
+            reader.path.store[self.committed] = kept
+
     def replace(self, reader: Reader, contents: Any) -> None:
-        faulted, store = reader.faulted, reader.path.store
-        if faulted is not ops.ZERO or self.committed in store:
-            words = zip(
-                self.committed.contents(reader).elements,
-                self.contents(reader).elements,
-                contents.elements,
-                strict=True,
-            )
-            store[self.committed] = Row(
-                tuple(
-                    kept
-                    if new is old
-                    else reader.hold(
-                        "",
-                        Num(
-                            ops.mux(faulted, reader.number(kept).expr, reader.number(new).expr),
-                            reader.number(new).kind,
-                        ),
-                    )
-                    for kept, old, new in words
-                )
-            )
+        def committed(kept: Num, old: Any, new: Any) -> Num:
+            if new is old:
+                return kept
+            return reader.hold("", Num(ops.mux(reader.faulted, kept.expr, reader.number(new).expr), FLAG))
+
+        if reader.faulted is not ops.ZERO or self.committed in reader.path.store:
+            before = self.committed.contents(reader).elements, self.contents(reader).elements
+            reader.path.store[self.committed] = Row(tuple(map(committed, *before, contents.elements)))
         super().replace(reader, contents)
 
 

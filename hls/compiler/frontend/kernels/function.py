@@ -107,6 +107,8 @@ class _FunctionReader(KernelReader):
         if self.results.parts is None:
             message = f"'{self.kernel.name}' never {'yields' if self.yields else 'returns'} a value"
             raise HlsError(message, location_in(self.scope.file, self.node))
+        if not (self.returned or self.raised):
+            raise HlsError(f"a call of '{self.kernel.name}' never ends", hint="Give its loop a way out.")
         self._end_call(last)
         results = self.results.finish(self.body, {name: lanes for name, (_, lanes) in self.passed.items()})
         calls = Loop(self.body, self._states(), [SourceLoop(self.location, "call", None, False)], trips=1)

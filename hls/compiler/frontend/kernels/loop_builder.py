@@ -20,7 +20,7 @@ from hls.compiler.frontend.reading.values import Mutable, Num, Reader, Row, Unus
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.netlist import Net
-from hls.compiler.ir.program import Carried, Counter, Loop, Receive, SourceLoop, Step, register
+from hls.compiler.ir.program import Carried, Counter, Loop, Receive, SourceLoop, Step, all_steps, register
 from hls.lang.numbers import ArrayType, Range
 from hls.lang.values import raw_range
 from hls.support.errors import HlsError
@@ -452,7 +452,11 @@ class LoopBuilder:
             return reader.leave_by_fault()
         # Only what outlasts the call matters now. With the variables of another way out, it costs no logic.
         lasting = {} if has_finals else {key: value for key, value in path.store.items() if outlasts(key)}
-        path.store, path.facts = others[0].store | lasting, others[0].facts
+        facts = others[0].facts
+        if any(isinstance(step, Receive) for step in all_steps(loop.body)):
+            facts = facts.either(path.facts)  # how far the packet has come must stay true
+        path.store, path.facts = others[0].store | lasting, self.start.facts
+        reader.assume_no_fault(facts)
         reader.jump(trial.exits.finished)
 
 

@@ -51,7 +51,6 @@ class LoopReader(PredicatedReader):
 
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
-        self.states: dict[Any, Any] = {}
         self.declared: dict[Any, Any] = {}  # the types of annotated variables, by key
         self.drifts: Drifts = {}
         self.loop_depth = self._streams_around = 0

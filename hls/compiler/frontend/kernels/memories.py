@@ -184,7 +184,7 @@ class RamArray(Symbolic):
             value = Elements(reader.length(value), partial(reader.get_item, value))
         self._check_count(value.count, len(positions))
         reader.repeat(
-            "fill" if self.shape[1:] else f"fill of '{self.words.name}'",
+            f"fill of '{self.words.name}'",
             len(positions),
             lambda n: self.set_item(reader, reader.get_item(positions, n), value.item(n)),
         )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
 
+from hls.compiler.frontend.kernels.arrays import InRegisters
 from hls.compiler.frontend.kernels.plan import Findings, Plan
 from hls.compiler.frontend.reading.kinds import FLAG
 from hls.compiler.frontend.reading.library import balanced
@@ -14,6 +15,7 @@ from hls.compiler.frontend.reading.statements import StatementReader
 from hls.compiler.frontend.reading.values import Num
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
+from hls.compiler.ir.facts import Facts
 from hls.compiler.ir.program import Array, Load, Origins, Step
 from hls.lang.numbers import Range
 
@@ -50,6 +52,7 @@ class PredicatedReader(StatementReader):
         self.body: list[Step] = []  # of the loop that is being read
         self.top = self.body  # of the call
         self.depth = 0  # how many of a path's conditions hold all through that loop
+        self.states: dict[Any, Any] = {}  # how each State is held
         self.raised: list[Path] = []
         self._jumps: list[tuple[list[Path], Path]] = []
 
@@ -137,7 +140,14 @@ class PredicatedReader(StatementReader):
             self.leave_by_fault()
         else:
             self.path.store[FAULTED] = self.hold("", Num(ops.or_(self.faulted, condition), FLAG))
-            self.path.facts = passes
+            self.assume_no_fault(passes)
+
+    def assume_no_fault(self, facts: Facts) -> None:
+        """They are false after a fault, so they must not narrow what a State then keeps."""
+        for state in self.states.values():
+            if isinstance(state, InRegisters):
+                state.commit_if_narrowed(self, facts)
+        self.path.facts = facts
 
     def leave_by_fault(self) -> None:
         self.path.store[FAULTED] = Num(ops.ONE, FLAG)

@@ -161,7 +161,7 @@ class KernelReader(LibraryReader):
             )
         if isinstance(function, Kernel):
             named = self.bound(function.signature, arguments, keywords)
-            arguments = [self._given(named[name], kind, name) for name, kind in function.arguments.items()]
+            arguments = [self._given(named[name], kind, name) for name, kind in function.declared.items()]
             function, keywords = function.kernel_function, {}
         return super().call(function, arguments, keywords)
 

@@ -28,7 +28,9 @@ def all_(values: Iterable[Any], /) -> bool:
     return True
 
 
-def extreme(largest: bool, values: Iterable[Any], /, key: Callable[[Any], Any] | None = None) -> Any:
+def extreme(
+    largest: bool, values: Iterable[Any], /, key: Callable[[Any], Any] | None = None, default: Any = None
+) -> Any:
     found, best, best_rank = False, 0, 0
     for value in values:
         rank = value if key is None else key(value)
@@ -36,7 +38,9 @@ def extreme(largest: bool, values: Iterable[Any], /, key: Callable[[Any], Any] |
             best, best_rank = value, rank
         found = True
     if not found:
-        raise ValueError
+        if default is None:
+            raise ValueError
+        return default
     return best_rank if key is None else best
 
 

@@ -101,7 +101,8 @@ class Results:
                 )
                 self.send(rows | {n: [word]}, fault, ends, when)
 
-            reader.repeat("output", size, beat)
+            name = options_of(value.elements[n])[0][0].words.name
+            reader.repeat(f"output of '{name}'", size, beat)
 
     def finish(self, steps: list[Step], passed: dict[str, int]) -> list[Result]:
         """Fills in every beat, and gives the output's fields. `passed` has the lanes of those handed on."""

@@ -58,7 +58,7 @@ INT = integer_kind([int])
 BOOL = integer_kind([bool])
 MASK = integer_kind([np.bool_])
 COMPARED = integer_kind([NumpyComparison])
-FLAG = Kind("a flag")  # of a fault. What follows assumes that there was none, which must not clear it.
+FLAG = Kind("a flag")  # or a word that must hold after a fault too, so no assumption narrows it
 VARYING = Kind("a number whose type depends on the path taken")
 
 
