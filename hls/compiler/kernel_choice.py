@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from hls.compiler.frontend.kernels.function import Passed, read_kernel
 from hls.compiler.frontend.kernels.loops import LARGE_STATE
@@ -41,10 +42,24 @@ class _Chooser:
         self.read = functools.cache(lambda keeps: read_kernel(kernel, Plan(keeps, ii is not None), passed))
         self.latest: tuple[Program, Options] | None = None
 
-    def _compile(self, program: Program, **options: int) -> Compiled:
-        target = replace(self.target, may_copy=bool(options.pop("may_copy", True)))
-        self.latest = program, Options(target, self.ii or 1, **options)  # type: ignore[arg-type]
+    def _compile(self, program: Program, may_copy: bool = True, **options: Any) -> Compiled:
+        is_small = not (program.reading.is_streaming or _has_large_state(program))
+        target = replace(
+            self.target,
+            may_copy=may_copy,
+            counts_each_cycle=is_small,
+            may_unshare=is_small and self.ii is None,
+        )
+        self.latest = program, Options(target, **{"at_least": self.ii or 1, **options})
         return compile_program(*self.latest)
+
+    def _unpaced(self, program: Program, may_copy: bool = True, **options: Any) -> Compiled:
+        """A kernel with loops takes the next call as soon as it is done, even if no loop is left of them."""
+        compiled = self._compile(program, may_copy, **options)
+        calls, latency = compiled.program.calls, compiled.schedules.latency
+        if calls.inner or calls.sources[1:] or not latency or latency + 1 >= (self.ii or 1):
+            return compiled
+        return self._compile(program, may_copy, **options, at_least=latency + 1)
 
     def fastest(self) -> Compiled:
         try:
@@ -91,7 +106,7 @@ class _Chooser:
         """From the smallest circuit to the fastest."""
         rolled = self._all_kept() if ii > 1 else None
         if rolled and rolled.calls.inner:
-            compiled = self._compile(rolled, may_copy=False, overlaps_calls=_overlaps(rolled))
+            compiled = self._unpaced(rolled, may_copy=False, overlaps_calls=_overlaps(rolled))
             # Unrolled, a short loop shares its multipliers too, and needs no state machine.
             is_roomy = (
                 compiled.schedules.iteration(compiled.schedules.regions.calls, overlapped=False) or 0
@@ -109,7 +124,8 @@ class _Chooser:
             if program.reading.is_streaming or not may_elaborate:
                 return
             program = self.read(Keeps.NONE)
-        yield self._compile(program, may_copy=ii == 1), True
+        pipelined = self._unpaced if rolled and rolled.reading.has_short_loop else self._compile
+        yield pipelined(program, may_copy=ii == 1), True
         if program.arrays:
             yield self._compile(program), True
         if _may_promote(program):

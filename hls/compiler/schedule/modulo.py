@@ -40,7 +40,9 @@ class IntervalTooShort(Exception):
 class Problem:
     """What holds of a region at any interval."""
 
-    def __init__(self, region: Region, budget: float, origins: Origins) -> None:
+    def __init__(
+        self, region: Region, budget: float, origins: Origins, registers_products: bool = True
+    ) -> None:
         self.region, self.budget, self.origins = region, budget, origins
         self.nodes = list(walk(region.roots))
         self.dependences = dependences_of(region)
@@ -51,7 +53,11 @@ class Problem:
         self.writes = Counter(step.array for step in region.steps if isinstance(step, Store))
         self.divisions = [node for node in self.nodes if node.op in (Op.DIV, Op.MOD)]
         self.steady = self._steady()
-        self.accumulated = self._accumulated() if region.again is not ops.ONE and region.loop else set()
+        self.accumulated = (
+            self._accumulated()
+            if registers_products and region.again is not ops.ONE and region.loop
+            else set()
+        )
         # What decides on a beat starts at once. The rest waits for the beat to be in its registers.
         deciding = nets_read([region.again, *(step.when for step in self.receives)])
         self.deciding = deciding.union(*(self.sources.get(net, ()) for net in deciding))

@@ -27,7 +27,8 @@ class Target:
     family: Family
     clock_hz: float
     may_copy: bool = True  # RAMs, for more reads in a cycle
-    shares_in_stretches: bool = True  # one multiplier serves each stretch between loops
+    counts_each_cycle: bool = False  # the loops are short, so logic may follow a port or a product at once
+    may_unshare: bool = False  # the multipliers of a stretch
 
     @property
     def budget(self) -> float:
@@ -53,13 +54,12 @@ class RegionScheduler:
         region = region.rewritten(new)
         if speculates:
             region = region.rewritten(speculate(region.roots, self.origins))
-        return Problem(region.rewritten(split_wide(region.roots, budget, self.origins)), budget, self.origins)
+        region = region.rewritten(split_wide(region.roots, budget, self.origins))
+        return Problem(region, budget, self.origins, registers_products=not self.target.counts_each_cycle)
 
     def fastest(self, at_least: int = 1, at_most: int = LONGEST_INTERVAL) -> Schedule:
         if not self.region.loop:
-            shares = self._sharable and self.target.shares_in_stretches
-            problem = self._problem(UNLIMITED if shares else 1)
-            return schedule_at(problem, UNLIMITED, dict.fromkeys(problem.reads, 1), _effort(problem, shares))
+            return self._stretch()
         needed, limit = self._resource_bound()
         limit = limit if needed > at_least else None
         too_few, interval = max(needed, at_least) - 1, max(needed, at_least)
@@ -76,6 +76,17 @@ class RegionScheduler:
             growing = min(at_most, interval + 1 + interval // 4)
             interval = growing if best is None else (too_few + best.interval) // 2
         return replace(best, limit=limit)
+
+    def _stretch(self) -> Schedule:
+        """One multiplier serves all its products, unless more may be spent and would save a cycle."""
+        shared = self._problem(UNLIMITED if self._sharable else 1)
+        problems = [(shared, self._sharable), *[(self._problem(1), False)] * self.target.may_unshare]
+        chaining = (False, True) if self.target.counts_each_cycle else (False,)
+        ways = [(each, _effort(each, shares, chains)) for each, shares in problems for chains in chaining]
+        schedules = (
+            schedule_at(each, UNLIMITED, dict.fromkeys(each.reads, 1), effort) for each, effort in ways
+        )
+        return min(schedules, key=lambda schedule: schedule.depth)
 
     def _at(self, interval: int) -> Schedule:
         """A shared unit is slower, and chaining and speculating cost logic, so each is tried in its turn."""

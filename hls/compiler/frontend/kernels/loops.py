@@ -155,6 +155,7 @@ class LoopReader(PredicatedReader):
             or factor > 1
             or (keeps is Keeps.ALL and not only_if_needed and (count or 0) >= FEWEST_KEPT)
         )
+        self.findings.has_short_loop |= keeps is Keeps.ALL and not (certain or only_if_needed)
         if not certain and (keeps is Keeps.NONE or (count or 0) < (2 if streaming else LONG_LOOP)):
             return elaborate()
         form = self._for_form(node, source, elements)

@@ -37,6 +37,7 @@ class Findings:
         default_factory=dict
     )  # each Memory result's words and scale
     rings: list[Array] = field(default_factory=list)  # of the deques in RAM
+    has_short_loop: bool = False  # too short to be kept, where all others are
     has_long_list: bool = False  # in RAM, which could be in registers
     is_streaming: bool = False  # it has a Memory, a deque or a stream, or yields
 
