@@ -75,7 +75,7 @@ def repeated(value: UInt[8], times: UInt[32]):
 @kernel
 def stirred(words: Memory[UInt[8], 8]):
     mix: UInt[8] = 0
-    for turn in range(4000):
+    for turn in range(2000):
         for word in words:
             mix = wrap(mix + (word ^ turn), UInt[8])
     return mix

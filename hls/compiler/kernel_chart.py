@@ -5,6 +5,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from hls.compiler import delays
 from hls.compiler.ir import ops
@@ -14,6 +15,7 @@ from hls.compiler.kernel_flow import Compiled
 from hls.compiler.kernel_report import LoopFacts, loop_facts, operator_of
 from hls.compiler.rtlgen.naming import OPERATORS
 from hls.compiler.schedule.schedule import Schedule
+from hls.lang.checked_python import Line
 from hls.support.errors import Location
 
 LINES_BETWEEN = 3  # so many with no work are shown between two that have some
@@ -26,7 +28,7 @@ class Work:
 
 
 @dataclass(frozen=True)
-class Line:
+class Row:
     place: str
     source: str
     work: dict[int, Counter[Work]]  # by the cycle in which it starts
@@ -40,7 +42,7 @@ class Chart:
     loops: list[LoopFacts]
     interval: int | None  # None for what does not repeat
     depth: int
-    lines: list[Line]
+    lines: list[Row]
 
     @property
     def cycles(self) -> list[int]:
@@ -52,43 +54,43 @@ class Chart:
 def charts_of(compiled: Compiled) -> list[Chart]:
     charts = []
     for region, schedule in compiled.schedules.of.items():
-        loop, work = region.loop, dict[tuple[str, int], dict[int, Counter[Work]]]()
+        loop, work = region.loop, dict[Line, dict[int, Counter[Work]]]()
         for location, cycle, what in _work(compiled.program, schedule):
             line = _line(location or (loop and loop.location) or compiled.program.location)
             work.setdefault(line, {}).setdefault(cycle, Counter())[what] += 1
         if loop or work:
             headers = {_line(source.location) for source in loop.sources if source.location} if loop else ()
-            limit = schedule.limit and schedule.limit.location
-            lines = _lines(work, {*work, *headers}, _line(limit) if limit else None)
+            limiting = {_line(location) for location in _limiting(schedule) if location}
+            rows = _rows(work, {*work, *headers, *limiting}, limiting)
             facts = loop_facts(compiled, loop, region) if loop else []
-            charts.append(Chart(facts, schedule.interval if loop else None, schedule.depth, lines))
+            charts.append(Chart(facts, schedule.interval if loop else None, schedule.depth, rows))
     return charts
 
 
-def _line(location: Location) -> tuple[str, int]:
-    return location.file, location.line or 0
+def _limiting(schedule: Schedule) -> list[Location | None]:
+    limit = schedule.limit
+    if limit and limit.kind == "ports":
+        accesses = (step for step in schedule.cycles if isinstance(step, (Load, Store)))
+        return [step.location for step in accesses if step.array.name == limit.name]
+    return [limit.location] if limit else []
 
 
-def _lines(
-    work: dict[tuple[str, int], dict[int, Counter[Work]]],
-    wanted: set[tuple[str, int]],
-    limit: tuple[str, int] | None,
-) -> list[Line]:
-    shown = wanted | ({limit} if limit else set())
-    for (file, first), (other, second) in zip(sorted(shown), sorted(shown)[1:], strict=False):
-        if file == other and second - first <= LINES_BETWEEN + 1:
-            shown |= {(file, line) for line in range(first, second)}
-    sources = textwrap.dedent("".join(f"{_source(*line)}\n" for line in sorted(shown))).split("\n")
-    return [
-        Line(Location(*line).short, source, work.get(line, {}), line == limit)
-        for line, source in zip(sorted(shown), sources, strict=False)
-    ]
-
-
-def _source(file: str, line: int) -> str:
+def _line(location: Location) -> Line:
     """A kernel's own place is its decorator, which says less than the `def` below it."""
-    text = linecache.getline(file, line).rstrip()
-    return linecache.getline(file, line + 1).rstrip() if text.lstrip().startswith("@") else text
+    number = location.line or 0
+    return location.file, number + linecache.getline(location.file, number).lstrip().startswith("@")
+
+
+def _rows(work: dict[Line, dict[int, Counter[Work]]], wanted: set[Line], limiting: set[Line]) -> list[Row]:
+    for (file, first), (other, second) in pairwise(sorted(wanted)):
+        if file == other and second - first <= LINES_BETWEEN + 1:
+            wanted = wanted | {(file, line) for line in range(first, second)}
+    lines = sorted(wanted)
+    sources = textwrap.dedent("\n".join(linecache.getline(*line).rstrip() for line in lines)).split("\n")
+    return [
+        Row(Location(*line).short, source, work.get(line, {}), line in limiting)
+        for line, source in zip(lines, sources, strict=True)
+    ]
 
 
 def _work(program: Program, schedule: Schedule) -> Iterator[tuple[Location | None, int, Work]]:

@@ -22,9 +22,7 @@ class Durations:
         bounds = [each.trips for loop, _ in schedules.loops for each in loop.sources if _varies(each)]
         self.has_long_for = any((trips or 0) > LONG_RANGE for trips in bounds)
         self.may_run_on = self.has_long_for or None in bounds
-        one, two = (
-            self._cycles(schedules.regions.calls, calls, lambda _, starts: starts) for calls in (1, 2)
-        )
+        one, two = (self._cycles(schedules.regions.calls, n, lambda _, starts: starts) for n in (1, 2))
         self.per_call = two - one  # where each loop that varies makes one iteration
 
     @property

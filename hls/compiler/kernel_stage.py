@@ -91,7 +91,8 @@ class KernelStage(Stage):
         self._durations = Durations(self.compiled)
         # What runs of the model have shown. Each is replaced, never changed, so a copy learns on its own.
         self._most_iterations = Iterations()
-        self._cycles_per_beat = self._durations.per_call / self.input_framing.beats
+        self.cycles_per_call = self._durations.per_call
+        self._cycles_per_beat = self.cycles_per_call / self.input_framing.beats
         return source.carrying(**dict(zip(self._results, types.values(), strict=True)), **fault, **handed_on)
 
     @property
@@ -210,7 +211,7 @@ class KernelStage(Stage):
                     made.update(call.iterations)
                     self._most_iterations = self._most_iterations | call.iterations
         cycles = max(self._durations.of(calls, made), len(beats), len(sent.lanes))
-        self._cycles_per_beat = cycles / max(1, len(beats))
+        self.cycles_per_call, self._cycles_per_beat = cycles // max(1, calls), cycles / max(1, len(beats))
         return Trial(self._output(beats, sent), cycles, sent.faults.count(False))
 
     def _results_of(self, call: Call, is_random: bool) -> Iterator[Any]:

@@ -9,6 +9,7 @@ import pytest
 
 import hls
 from hls.compiler.frontend.kernels.reader import KernelReader
+from hls.design.test_plan import calls
 from hls.design.test_plan.calls import try_out
 from hls.sim.verify.stimuli import main_stimulus
 from tests import streaming
@@ -91,11 +92,17 @@ def test_random_input_is_closed_and_gives_results(name):
     assert design.stimulus.last[-1] and try_out(design.stages, design.stimulus).results
 
 
+def test_the_cycles_of_loops_that_the_data_ends_are_foreseen():
+    design = hls.load(streaming.repeated)
+    cycles = hls.simulate(design, engine="netlist").cycles
+    assert try_out(design.stages, design.stimulus).cycles == pytest.approx(cycles, rel=0.1)
+
+
 def test_a_test_of_long_calls_has_few_and_one_that_is_cut_short():
-    design = hls.load(streaming.stirred)  # 32,000 cycles a call
+    design = hls.load(streaming.stirred)  # 16,000 cycles a call
     beats = main_stimulus(design, 400, 1)
     lengths = np.diff(design.stages[0].input_framing.call_ends(beats.last), prepend=0).tolist()
-    assert lengths[0] == 8 and min(lengths) < 8 and len(lengths) < 10
+    assert lengths[0] == 8 and min(lengths) < 8 and len(lengths) < 20
 
 
 def test_a_memory_between_other_stages_gets_whole_calls(hlsflow, chain):
@@ -126,6 +133,11 @@ def test_verify_finds_a_circuit_that_overlooks_an_early_end(hlsflow, monkeypatch
 
 
 @SIMULATORS
-def test_verify_says_when_a_call_is_too_long_for_myhdl(hlsflow):
+def test_verify_runs_a_slow_call_once_in_the_hdl_and_says_what_it_left_out(hlsflow, monkeypatch):
+    monkeypatch.setattr(calls, "SLOW_CALL", 10_000)
     found = json.loads(hlsflow("verify", f"{FILE}:stirred", "--count", "8", "--json").stdout)
-    assert found["failures"] == {"verilog": None, "vhdl": None} and "MyHDL did not run" in found["notes"][0]
+    assert found["failures"] == {"verilog": None, "vhdl": None}
+    assert "1 whole call, and 0 cut short" in found["checked"]
+    assert (
+        "only the netlist got short packets" in found["notes"][-2] and "MyHDL did not" in found["notes"][-1]
+    )

@@ -9,7 +9,7 @@ from hls.backend.rtl.hdl import SUFFIXES, Hdl
 from hls.design.design import BlockDesign, Design, StreamDesign
 from hls.design.reference import run_models
 from hls.design.test_plan.calls import goes_by_calls
-from hls.design.test_plan.demanding import demanding_stimulus, demanding_traffic, in_packets
+from hls.design.test_plan.demanding import demanding_stimulus, in_packets, traffic_for_hdl
 from hls.design.test_plan.excerpt import excerpt
 from hls.design.test_plan.register_checks import declares_values, stages_with_registers
 from hls.design.test_plan.steps import Observed
@@ -27,7 +27,11 @@ def bench_files(design: Design, hdl: Hdl, observe: Observer | None = None) -> di
     if hdl.language == "myhdl":
         return {}
     if isinstance(design, StreamDesign):
-        expected, traffic, observed = run_models(design, bench_stimulus(design)), demanding_traffic(), None
+        expected, traffic, observed = (
+            run_models(design, bench_stimulus(design)),
+            traffic_for_hdl(design),
+            None,
+        )
         if observe and not all(map(declares_values, stages_with_registers(design))):
             observed = observe(design, expected, traffic)
         return stream_bench(hdl, expected, traffic, observed=observed)

@@ -24,6 +24,7 @@ TAME = (Pattern.INDICES, Pattern.RISING_INDICES, Pattern.BITS)  # tried where an
 SHORT_LENGTHS = (1, 2, 3, 5, 8, 13, 16, 32, 64)
 GROWTH, LONGEST_PACKET = 4, 1 << 15
 ENOUGH_PACKETS, MOST_FAILURES = 10, 4
+SLOW_CALL = 100_000  # cycles
 
 
 def long_kernels(stages: Sequence[Stage]) -> list[KernelStage]:
@@ -33,6 +34,11 @@ def long_kernels(stages: Sequence[Stage]) -> list[KernelStage]:
 def goes_by_calls(stages: Sequence[Stage]) -> bool:
     """Whether its random input is made here. A first stage that names no input must have data."""
     return stages[0].takes() is not None and bool(long_kernels(stages))
+
+
+def has_slow_calls(stages: Sequence[Stage]) -> bool:
+    """Whether an HDL simulator needs tens of seconds for each call, by the model's last run."""
+    return goes_by_calls(stages) and any(k.cycles_per_call > SLOW_CALL for k in long_kernels(stages))
 
 
 def memory_beats(stages: Sequence[Stage]) -> int | None:
@@ -135,7 +141,7 @@ class _Maker:
         self.stages, self.wanted, self.rng = stages, wanted, random.Random(wanted.seed)
         kernels, first = long_kernels(stages), stages[0]
         lengths = [array.length for kernel in kernels for array in kernel.compiled.program.arrays]
-        self.long = 2 * max(lengths, default=0) + max(SHORT_LENGTHS)  # so that a delay line goes round
+        self.long = 3 * max(lengths, default=0) + max(SHORT_LENGTHS)  # so that a delay line goes round
         self.unit, self.is_fixed = memory_beats(stages), False
         self.source = RandomPackets(first.source, self.rng, min(lengths, default=16), {}, wanted.favourites)
         if isinstance(first, KernelStage) and (name := first.element_field):

@@ -6,7 +6,14 @@ import numpy as np
 
 from hls.data.stimulus.random_beats import random_beats
 from hls.design.design import StreamDesign
-from hls.design.test_plan.calls import Wanted, first_calls, goes_by_calls, memory_beats, random_calls
+from hls.design.test_plan.calls import (
+    Wanted,
+    first_calls,
+    goes_by_calls,
+    has_slow_calls,
+    memory_beats,
+    random_calls,
+)
 from hls.design.test_plan.excerpt import ENOUGH_OUTPUTS, excerpt, outputs_for
 from hls.design.test_plan.traffic import MODULUS, STALLING, Traffic
 from hls.lang.beats import Beats
@@ -19,10 +26,15 @@ def demanding_traffic(seed: int = 1) -> Traffic:
     return dataclasses.replace(STALLING, seed=seed % (MODULUS - 1), thorough=True)
 
 
+def traffic_for_hdl(design: StreamDesign, seed: int = 1) -> Traffic:
+    """A slow call is run only once."""
+    return dataclasses.replace(demanding_traffic(seed), resets_when_full=not has_slow_calls(design.stages))
+
+
 def demanding_stimulus(design: StreamDesign, count: int, seed: int = 1) -> Beats:
     """Corners and noise, where any input has a meaning. Else some of the data, with such rows mixed in."""
     if goes_by_calls(design.stages):
-        return _demanding_calls(design, Wanted(count, count * CYCLES_PER_BEAT, seed, ends_early=True))
+        return _demanding_calls(design, Wanted(count, count * CYCLES_PER_BEAT, seed))
     first, rng = design.stages[0], np.random.default_rng(seed)
     noise = random_beats(design.links[0], count, seed)
     if first.takes() is not None:
@@ -38,11 +50,14 @@ def demanding_stimulus(design: StreamDesign, count: int, seed: int = 1) -> Beats
 
 def _demanding_calls(design: StreamDesign, wanted: Wanted) -> Beats:
     """The start of the user's data follows, since noise is seldom a graph or a sparse matrix."""
-    beats = random_calls(design.stages, wanted)
-    if design.is_random or not len(design.stimulus):
-        return beats
-    own, _ = first_calls(design.stages, design.stimulus, wanted.cycles // 8)
-    return Beats.joined([beats, own])
+    stages, parts = design.stages, []
+    if not design.is_random and len(design.stimulus):
+        parts.append(first_calls(stages, design.stimulus, wanted.cycles // 8)[0])
+    if not (parts and has_slow_calls(stages)):
+        parts.insert(
+            0, random_calls(stages, dataclasses.replace(wanted, ends_early=not has_slow_calls(stages)))
+        )
+    return Beats.joined(parts)
 
 
 def in_packets(design: StreamDesign, beats: Beats, seed: int = 1) -> Beats:

@@ -71,7 +71,8 @@ class _Writer:
 
     def script(self) -> Script:
         if self.traffic.thorough:
-            steps = [*self._power_up(), *self._reset_when_full(), *self._resets_when_busy()]
+            when_full = self._reset_when_full() if self.traffic.resets_when_full or self.tuned else ()
+            steps = [*self._power_up(), *when_full, *self._resets_when_busy()]
             steps += [*self._whole_input(), *self._registers()]
         else:
             steps = [self.usual, Reset(RESET_CYCLES)]

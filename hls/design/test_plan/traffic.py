@@ -24,6 +24,7 @@ class Traffic:
     seed: int = 1
     phases: bool = False
     thorough: bool = False
+    resets_when_full: bool = True  # in a thorough test. It takes a run up to the first outputs.
 
 
 STEADY = Traffic()

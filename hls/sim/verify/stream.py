@@ -15,7 +15,7 @@ from hls.compiler.kernel_stage import KernelStage
 from hls.design.design import StreamDesign
 from hls.design.reference import run_models
 from hls.design.test_plan.calls import closed_for, first_calls, goes_by_calls, pieces
-from hls.design.test_plan.demanding import demanding_traffic
+from hls.design.test_plan.demanding import demanding_traffic, traffic_for_hdl
 from hls.design.test_plan.steps import Reset
 from hls.lang.beats import Beats
 from hls.lang.units import counted
@@ -38,7 +38,7 @@ _Check = Callable[[Job], str | None]
 
 def jobs_for(design: StreamDesign, count: int, seed: int) -> Iterator[Job]:
     """The first is for every side, and the others for the netlist."""
-    main = Job(design, run_models(design, main_stimulus(design, count, seed)), demanding_traffic(seed))
+    main = Job(design, run_models(design, main_stimulus(design, count, seed)), traffic_for_hdl(design, seed))
     if not len(main.expected[-1]):
         raise HlsError(f"'{design.name}' gives no output for this input, so there is nothing to compare")
     yield main
@@ -105,6 +105,8 @@ def _account(main: Job, count: int) -> Verdict:
         reason = "no more were found that suit the first stage"
         reason = "more would take too long" if goes_by_calls(main.design.stages) else reason
         found.notes.append(f"{count:,} beats were asked for, and {reason}")
+    if not main.traffic.resets_when_full:
+        found.notes.append("a call is slow, so only the netlist got short packets and a late reset")
     first = main.design.stages[0]
     if isinstance(first, KernelStage) and (framing := first.input_framing).memories:
         lengths = np.diff(framing.call_ends(given.last), prepend=0)
