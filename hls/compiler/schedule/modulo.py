@@ -272,18 +272,10 @@ class _Scheduler:
         written = {net: times.place([value]).cycle for net, value in region.kept.items()}
         leaving = times.place([*region.moves.values(), *(when for when, _ in region.exits)]).cycle
         bypassed = {c.net for c in region.carried if c.initial and self.ready[c.net].ns and self._is_tight(c)}
-        last_reads = self._last_reads()
+        written |= self._write_cycles(bypassed)
         for each in region.carried:
-            computed = times[each.next].cycle
             if each.final:
-                written[each.final] = max(computed, self.decided + 1 - self.interval)
-            if each.initial:
-                latest = self.ready[each.net].cycle + self.interval - 1
-                written[each.net] = (
-                    computed
-                    if each.net in bypassed
-                    else max(computed, min(last_reads.get(each.net, 0), latest))
-                )
+                written[each.final] = max(times[each.next].cycle, self.decided + 1 - self.interval)
         end = max([self.decided, leaving, *written.values(), *self.cycles.values()])
         forwarded = [
             each
@@ -294,11 +286,25 @@ class _Scheduler:
         timing = (interval, self.budget, times.of, self.cycles, self.units, self.copies, written, bypassed)
         return Schedule(region, *timing, forwarded, self.decided, end, steady=self.problem.steady)
 
+    def _write_cycles(self, bypassed: set[Net]) -> dict[Net, int]:
+        """Each after its last read, if the next iteration can wait. So a shift register needs no copies."""
+        carried = {each.net: each for each in self.region.carried if each.initial}
+        written = {net: self.times[each.next].cycle for net, each in carried.items()}
+        reads = list(self._last_reads().items())
+        while reads:
+            net, cycle = reads.pop()
+            if net in carried and net not in bypassed:
+                cycle = min(cycle, self.ready[net].cycle + self.interval - 1)
+                if cycle > written[net]:
+                    written[net], copied = cycle, carried[net].next.core
+                    reads += [(copied.detail, cycle)] if copied.op is Op.READ else []
+        return written
+
     def _is_tight(self, each: Carried) -> bool:
         return self.times[each.next].cycle - self.interval == self.ready[each.net].cycle
 
     def _last_reads(self) -> dict[Net, int]:
-        """The last cycle in which each net is read. Written no sooner, it needs no copy."""
+        """The last cycle in which each net is read."""
         last: dict[Expr, int] = {}
 
         def note(value: Expr, cycle: int) -> None:
