@@ -15,15 +15,15 @@ from hls.compiler.frontend.kernels import fixed_point, intrinsics, ram_sort, red
 from hls.compiler.frontend.kernels.deques import make_deque
 from hls.compiler.frontend.kernels.generators import GeneratorCall
 from hls.compiler.frontend.kernels.loop_builder import NotKept
-from hls.compiler.frontend.kernels.loops import LoopReader, Unrolled
+from hls.compiler.frontend.kernels.loops import Unrolled
 from hls.compiler.frontend.kernels.memories import FEWEST_COPIED, RamArray, elements_of, options_of
 from hls.compiler.frontend.kernels.plan import Keeps, Plan
+from hls.compiler.frontend.kernels.stop_iteration import CatchingReader
 from hls.compiler.frontend.reading import kinds, library
 from hls.compiler.frontend.reading.folding import MAX_ELEMENTS
 from hls.compiler.frontend.reading.iterators import Accumulate, Chain, Pairwise, SequenceIterator
 from hls.compiler.frontend.reading.lists import ListObject
 from hls.compiler.frontend.reading.operations import BINARY, COMPARISONS, UNARY
-from hls.compiler.frontend.reading.paths import Path
 from hls.compiler.frontend.reading.pure_calls import is_hashable
 from hls.compiler.frontend.reading.source import Definition, Scope, is_generator
 from hls.compiler.frontend.reading.values import Intrinsic, Num, Row, SetDisplay, Symbolic
@@ -78,11 +78,10 @@ class BinaryDigits(Symbolic):
         return Intrinsic(count) if name == "count" else super().get_attribute(reader, name)
 
 
-class LibraryReader(LoopReader):
+class LibraryReader(CatchingReader):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self.consumer: Callable[[Any], None]  # takes what the function that is being read yields
-        self.handlers: list[tuple[Scope, list[Path]]] = []  # of StopIteration, the innermost last
         self.functions |= {
             min: partial(_extreme, min),
             max: partial(_extreme, max),
@@ -137,37 +136,6 @@ class LibraryReader(LoopReader):
             self.execute(node.body)
 
         source.run(self, body, lambda: self.execute(node.orelse))
-
-    def read_Try(self, node: ast.Try) -> None:
-        """Only for the end of the input stream."""
-        match node:
-            case ast.Try(handlers=[ast.ExceptHandler(ast.Name() as kind, None) as handler], finalbody=[]):
-                if not (self.findings.is_streaming and self.visit(kind) is StopIteration):
-                    return super().read_Try(node)
-            case _:
-                return super().read_Try(node)
-        stopped, waiting, outer = list[Path](), self.waiting, self.handlers
-        self.handlers = [*outer, (self.scope, stopped)]
-        try:
-            ends = self.attempt(lambda: self.execute(node.body))
-        finally:
-            self.handlers = outer
-        ends = ends and self.attempt(lambda: self.execute(node.orelse))
-        self.waiting += len(ends)  # so that the handler's path keeps its conditions
-        if self.attempt(lambda: self.arrive(stopped, [], [], waiting)):
-            handled = self.attempt(lambda: self.execute(handler.body))
-        else:
-            handled = []
-        self.arrive(ends, handled, [], waiting)
-
-    def stop_handler(self) -> list[Path] | None:
-        """Where a StopIteration goes from here, if the kernel catches it."""
-        if self.handlers and self.handlers[-1][0] is not self.scope:
-            raise HlsError(
-                "StopIteration is caught only in the function that calls next()",
-                hint="Give next() a default.",
-            )
-        return self.handlers[-1][1] if self.handlers else None
 
     def inline(self, node: Definition, scope: Scope, arguments: dict[str, Any]) -> Any:
         return (

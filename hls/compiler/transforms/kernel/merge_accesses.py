@@ -53,7 +53,9 @@ def _loaded(before: list[Step], load: Load, index: Expr) -> Expr | None:
             break
         if isinstance(earlier, Load) and earlier.array is load.array and earlier.index.core is index.core:
             if earlier.word.range == load.word.range:
-                earlier.when = ops.ONE  # it now serves other paths too
+                # It now serves other paths too, on which other things are known of its index.
+                earlier.index = ops.assume(index.core, earlier.index.range | load.index.range)
+                earlier.when = ops.ONE
                 return ops.read(earlier.word)
     if index.core.op is not Op.MUX:
         return None
