@@ -127,3 +127,17 @@ def test_in_plain_python_a_memory_is_a_nested_list_and_a_stream_is_lazy():
     assert list(itertools.islice(kernels.comb(itertools.count(1), 1), 4)) == [1, 2, 2, 2]
     with pytest.raises(TypeError, match="grid is .* and 1 is no list"):
         kernels.transposed([1, 2])
+
+
+def test_a_call_that_would_take_hours_is_loaded_and_converted_without_being_run(tmp_path):
+    @kernel
+    def long(words: Memory[Int[8], 4]):
+        mix: Int[8] = 0
+        for _ in range(1 << 32):
+            for word in words:
+                mix = hls.wrap(mix + word, Int[8])
+        return mix
+
+    assert hls.convert(long, "verilog", tmp_path)
+    with pytest.raises(HlsError, match="every random input takes too long"):
+        hls.simulate(long)

@@ -91,7 +91,7 @@ class KernelStage(Stage):
         self._durations = Durations(self.compiled)
         # What runs of the model have shown. Each is replaced, never changed, so a copy learns on its own.
         self._most_iterations = Iterations()
-        self.cycles_per_call = self._durations.per_call
+        self.least_cycles = self.cycles_per_call = self._durations.per_call
         self._cycles_per_beat = self.cycles_per_call / self.input_framing.beats
         return source.carrying(**dict(zip(self._results, types.values(), strict=True)), **fault, **handed_on)
 

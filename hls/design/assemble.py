@@ -8,18 +8,17 @@ from pathlib import Path
 
 from hls.compiler.kernel_stage import UserKernel
 from hls.data.signal import SignalOptions
-from hls.data.stimulus.feed import Needs, Stimulus
+from hls.data.stimulus.feed import DrawnLater, Needs, Stimulus
 from hls.data.stimulus.from_data import load_stimulus
 from hls.design import catalog
 from hls.design.circuit import blamed_on_user
 from hls.design.entries import Entry
-from hls.design.test_plan.calls import Wanted, goes_by_calls, random_calls
+from hls.design.test_plan.calls import Wanted, goes_by_calls, long_kernels, random_calls
 from hls.design.user_code import import_object, names_python
 from hls.lang.beats import Beats
 from hls.lang.kernel import Kernel
 from hls.lang.payload import Payload
 from hls.lang.stage import Context, Stage
-from hls.lang.units import counted
 from hls.support.errors import HlsError, Location, did_you_mean
 from hls.support.yaml_file import Document
 
@@ -80,11 +79,19 @@ def _suited(stimulus: Stimulus, stages: Sequence[Stage]) -> Stimulus:
     """Random input that the stages can work on."""
     if not goes_by_calls(stages):
         return stimulus.only(stages[0].accepts)
-    fed = random_calls(stages, Wanted(len(stimulus.fed), RANDOM_CYCLES, seed=0))
-    packets = counted(int(fed.last.sum()), "packet")
-    description = f"{counted(len(fed), 'beat')} of seeded random values, in {packets}"
-    notes = ["all the random inputs were left out, as they take too long"] * (not len(fed))
-    return dataclasses.replace(stimulus, fed=fed, description=description, notes=notes)
+    count = len(stimulus.fed)
+
+    def draw() -> Beats:
+        if not len(beats := random_calls(stages, Wanted(count, RANDOM_CYCLES, seed=0))):
+            hint = "Give it input of your own, with --data or through hls.simulate."
+            raise HlsError(
+                "every random input takes too long to simulate", long_kernels(stages)[0].kernel.location, hint
+            )
+        return beats
+
+    return dataclasses.replace(
+        stimulus, fed=DrawnLater.by(draw), description="whole calls of seeded random values"
+    )
 
 
 @contextmanager

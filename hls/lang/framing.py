@@ -82,12 +82,12 @@ class Framing:
     def to_beats(self, calls: Beats) -> Beats:
         if not self.memories:
             return calls
-        beats = calls.take(np.repeat(np.arange(len(calls)), self.beats))
+        plain = calls.carrying(**{name: calls[name] for name in self.parts if name not in self.memories})
+        beats = plain.take(np.repeat(np.arange(len(calls)), self.beats))
         dtype = dtype_for(self.payload[self.field].range)
         words: np.ndarray = np.hstack([calls[name].astype(dtype) for name in self.memories]).ravel()
-        others = {name: beats[name] for name in self.parts if name not in self.memories}
         last = np.arange(len(beats)) % self.beats == self.beats - 1
-        return Beats.of({self.field: words, **others}, last, beats.label, beats.held_out)
+        return Beats.of({self.field: words, **beats.fields}, last, beats.label, beats.held_out)
 
     def to_calls(self, beats: Beats) -> Beats:
         """A call that is not whole is left out."""

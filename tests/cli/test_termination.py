@@ -70,7 +70,7 @@ def test_it_ends_a_compile_that_is_stuck_in_c(tmp_path, name):
 
 def test_it_is_not_lost_in_a_finaliser_and_drafts_are_removed(tmp_path):
     source = STUCK.format(how="ops.make") + (
-        "from hls.sim import netlist_engine\nnetlist_engine.Netlist._compile = in_a_finaliser\n"
+        "from hls.sim.engines import netlist_engine\nnetlist_engine.Netlist._compile = in_a_finaliser\n"
     )
     arguments = ("sim", "own.py:function", "--output", "out/rows.csv")
     assert terminated(tmp_path, source, *arguments) == 128 + signal.SIGTERM

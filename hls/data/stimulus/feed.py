@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -44,3 +45,19 @@ def tagged(payload: Payload, beats: Beats) -> tuple[Payload, Beats]:
     """With the field that tells a stage on the chip what to learn from."""
     tag = np.where(beats.held_out, TAG_CLASSIFY, 1 + beats.label)
     return payload.replace(tag=Range(0, len(payload.classes) + 1)), beats.replace(tag=tag)
+
+
+class DrawnLater(Beats):
+    """Beats that are made on their first use. Loading a design then runs none of the user's kernels."""
+
+    @staticmethod
+    def by(draw: Callable[[], Beats]) -> Beats:
+        beats = object.__new__(DrawnLater)
+        vars(beats)["_draw"] = draw
+        return beats
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in Beats.__annotations__:
+            raise AttributeError(name)
+        vars(self).update(vars(vars(self)["_draw"]()))
+        return vars(self)[name]

@@ -24,7 +24,7 @@ TAME = (Pattern.INDICES, Pattern.RISING_INDICES, Pattern.BITS)  # tried where an
 SHORT_LENGTHS = (1, 2, 3, 5, 8, 13, 16, 32, 64)
 GROWTH, LONGEST_PACKET = 4, 1 << 15
 ENOUGH_PACKETS, MOST_FAILURES = 10, 4
-SLOW_CALL = 100_000  # cycles
+SLOW_CALL, LONGEST_CALL = 100_000, 10_000_000  # cycles
 
 
 def long_kernels(stages: Sequence[Stage]) -> list[KernelStage]:
@@ -111,11 +111,14 @@ class Wanted:
     seed: int = 1
     ends_early: bool = False  # some packets end before a Memory is full
     favourites: Sequence[int] = ()  # values that the design tests for
+    spares_slow_calls: bool = False  # from ending early, which takes as long as a whole call
 
 
 def random_calls(stages: Sequence[Stage], wanted: Wanted) -> Beats:
-    """Closed packets, of which most give a result. It is empty if every one keeps a loop going."""
+    """Closed packets, of which most give a result. It is empty if every one takes too long."""
     maker, chosen = _Maker(stages, wanted), list[Beats]()
+    if any(kernel.least_cycles > LONGEST_CALL for kernel in long_kernels(stages)):
+        return maker.refused
     beats = cycles = 0
     for packet, cost in maker.packets():
         is_enough = beats >= wanted.beats and (len(chosen) >= ENOUGH_PACKETS or 8 * cycles > wanted.cycles)
@@ -127,7 +130,7 @@ def random_calls(stages: Sequence[Stage], wanted: Wanted) -> Beats:
             break
     if not chosen:
         return maker.refused
-    if wanted.ends_early:
+    if wanted.ends_early and not (wanted.spares_slow_calls and has_slow_calls(stages)):
         for number, packet in enumerate(maker.early_packets()[: 1 + len(chosen) // 4]):
             chosen.insert(1 + 3 * number, packet)
     joined, first = Beats.joined(chosen), stages[0]

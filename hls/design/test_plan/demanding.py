@@ -34,7 +34,9 @@ def traffic_for_hdl(design: StreamDesign, seed: int = 1) -> Traffic:
 def demanding_stimulus(design: StreamDesign, count: int, seed: int = 1) -> Beats:
     """Corners and noise, where any input has a meaning. Else some of the data, with such rows mixed in."""
     if goes_by_calls(design.stages):
-        return _demanding_calls(design, Wanted(count, count * CYCLES_PER_BEAT, seed))
+        return _demanding_calls(
+            design, Wanted(count, count * CYCLES_PER_BEAT, seed, ends_early=True, spares_slow_calls=True)
+        )
     first, rng = design.stages[0], np.random.default_rng(seed)
     noise = random_beats(design.links[0], count, seed)
     if first.takes() is not None:
@@ -54,9 +56,7 @@ def _demanding_calls(design: StreamDesign, wanted: Wanted) -> Beats:
     if not design.is_random and len(design.stimulus):
         parts.append(first_calls(stages, design.stimulus, wanted.cycles // 8)[0])
     if not (parts and has_slow_calls(stages)):
-        parts.insert(
-            0, random_calls(stages, dataclasses.replace(wanted, ends_early=not has_slow_calls(stages)))
-        )
+        parts.insert(0, random_calls(stages, wanted))
     return Beats.joined(parts)
 
 

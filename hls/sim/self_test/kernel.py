@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hls.compiler.kernel_stage import KernelStage
+from hls.data.stimulus.random_beats import random_beats
 from hls.design.design import StreamDesign
 from hls.design.reference import run_model
 from hls.design.test_plan.calls import Wanted, first_calls, random_calls
@@ -59,7 +60,9 @@ class KernelTest:
         self.cost = operations_per_cycle(module)
         # Copies share the circuit. They keep what these inputs teach about its loops out of the benches.
         self.stage, self.sieve = copy.copy(stage), copy.copy(stage)
-        if stage.gives_packets:
+        if stage.gives_packets and stage.least_cycles * self.cost > MOST_NETLIST:
+            self.inputs = random_beats(stage.source, 0)
+        elif stage.gives_packets:
             wanted = Wanted(
                 MOST_INPUTS, 2 * USUAL_NETLIST // self.cost, SEED, True, compared_constants(module)
             )
@@ -72,6 +75,8 @@ class KernelTest:
         self.cycles = 0  # of the last run
 
     def run(self) -> Tested:
+        if self.stage.least_cycles * self.cost > MOST_NETLIST:
+            return Tested(0, 0)
         return self._run_packets() if self.stage.gives_packets else self._run_beats()
 
     def _run_packets(self) -> Tested:
