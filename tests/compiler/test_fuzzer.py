@@ -24,7 +24,7 @@ def kind_of_failure(seconds=10):
     return raised.value.kind
 
 
-@pytest.mark.parametrize("dialect", campaign.DIALECTS.values(), ids=campaign.DIALECTS)
+@pytest.mark.parametrize("dialect", [kernel_trial, process_trial], ids=["kernels", "processes"])
 def test_every_hole_has_forms_and_every_sort_a_place(dialect):
     grammar = dialect.GRAMMAR
     forms = [*grammar.risky, *(form for forms in grammar.plain.values() for form in forms)]

@@ -13,7 +13,7 @@ HDL_EVERY = 49  # odd, so that each shard gets some
 
 @pytest.mark.needs("iverilog", "ghdl")
 @pytest.mark.parametrize("shard", range(SHARDS))
-@pytest.mark.parametrize("dialect", campaign.DIALECTS)
+@pytest.mark.parametrize("dialect", ["kernels", "processes"])
 def test_random_programs_agree_or_are_refused(dialect, shard):
     tally = campaign.run(campaign.DIALECTS[dialect], range(shard, PROGRAMS, SHARDS), HDL_EVERY)
     print(tally)

@@ -10,10 +10,10 @@ import time
 import warnings
 from dataclasses import dataclass, field
 
-from tests.compiler.fuzzer import kernel_trial, process_trial
+from tests.compiler.fuzzer import kernel_trial, loop_trial, process_trial
 from tests.compiler.fuzzer.trial import MOST_SECONDS, Failed
 
-DIALECTS = {"kernels": kernel_trial, "processes": process_trial}
+DIALECTS = {"kernels": kernel_trial, "loops": loop_trial, "processes": process_trial}
 SECONDS_TO_SHRINK = 3
 
 
@@ -22,16 +22,15 @@ class Tally:
     tried: int = 0
     compiled: int = 0  # and agreed
     failed: int = 0
-    reports: list[str] = field(default_factory=list)  # one for each set of risky forms that fails
+    reports: list[str] = field(default_factory=list)  # one for each cause, or set of risky forms
 
     def __str__(self):
-        share = self.compiled / self.tried
-        return f"{self.tried:,} programs: {share:.0%} compile and agree, {self.failed:,} fail"
+        return f"{self.tried:,} programs: {self.compiled:,} compile and agree, {self.failed:,} fail"
 
 
 def program(dialect, seed):
     rng = random.Random(seed)
-    while not _is_python(dialect.source_of(tree := dialect.GRAMMAR.program(rng), seed)):
+    while not _is_python(dialect.source_of(tree := dialect.program(rng), seed)):
         pass  # a few forms cannot hold each other, such as := in what a comprehension loops over
     return tree
 
@@ -45,17 +44,17 @@ def run(dialect, seeds, hdl_every=0, seconds=MOST_SECONDS, tell=lambda report: N
             tally.compiled += dialect.trial(dialect.source_of(tree, seed), seed, seconds, in_hdl)
         except Failed as failure:
             tally.failed += 1
-            if any(forms <= _risky(tree) for forms in blamed):
+            if any(causes <= _causes(dialect, tree, failure) for causes in blamed):
                 continue
             tree, failure = _shrunk(dialect, tree, seed, seconds, in_hdl, failure)
-            blamed += [_risky(tree)] if _risky(tree) else []
+            blamed += filter(None, [_causes(dialect, tree, failure)])
             tally.reports.append(f"seed {seed}, {failure}\n{dialect.source_of(tree, seed)}")
             tell(tally.reports[-1])
     return tally
 
 
-def _risky(tree):
-    return {node.text for node in tree.walk() if node.form.risky}
+def _causes(dialect, tree, failure):
+    return {failure.cause} if failure.cause else dialect.risky_forms(tree)
 
 
 def _is_python(source):
@@ -68,7 +67,7 @@ def _is_python(source):
 
 def _shrunk(dialect, tree, seed, seconds, in_hdl, failure):
     deadline, tried = time.process_time() + SECONDS_TO_SHRINK, {dialect.source_of(tree, seed)}
-    candidates = dialect.GRAMMAR.smaller(tree)
+    candidates = dialect.smaller(tree)
     while failure.kind != "hang" and time.process_time() < deadline and (other := next(candidates, None)):
         if (source := dialect.source_of(other, seed)) in tried or not _is_python(source):
             continue
@@ -76,8 +75,8 @@ def _shrunk(dialect, tree, seed, seconds, in_hdl, failure):
         try:
             dialect.trial(source, seed, seconds, in_hdl and failure.kind in ("verilog", "vhdl"))
         except Failed as again:
-            if again.kind == failure.kind:
-                tree, failure, candidates = other, again, dialect.GRAMMAR.smaller(other)
+            if (again.kind, again.cause) == (failure.kind, failure.cause):
+                tree, failure, candidates = other, again, dialect.smaller(other)
     return tree, failure
 
 

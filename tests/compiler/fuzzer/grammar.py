@@ -140,6 +140,10 @@ class Grammar:
         return found
 
 
+def risky_forms(tree):
+    return {node.text for node in tree.walk() if node.form.risky}
+
+
 def _is_leaf(form):
     return not set(HOLE.findall(form.text)) - {"small"}
 

@@ -23,11 +23,11 @@ from hls.lang.stage import Context
 from hls.sim.engines.hdl_simulators import SIMULATORS, bench_folder, verdict
 from hls.sim.job import Job
 from hls.sim.run import run_engine
-from tests.compiler.fuzzer.grammar import Grammar
+from tests.compiler.fuzzer import grammar
 from tests.compiler.fuzzer.oracle import Endless, Oracle, numbers_in
 from tests.compiler.fuzzer.trial import Failed, check_refusal, imported, limited, shown
 
-GRAMMAR = Grammar(
+GRAMMAR = grammar.Grammar(
     *"core containers aliasing closures iterators effects identity numpy library fixed kernels".split()
 )
 HEADER = "from hls import Array, Fixed, Int, State, UInt, kernel, saturate, wrap"
@@ -46,6 +46,7 @@ ARGUMENTS = {
     "x": ("Fixed[6, 2]", lambda rng: FixedValue(rng.choice([rng.randint(-32, 31), rng.randint(-2, 8)]), 2)),
     "z": ("Fixed[4, 1]", lambda rng: FixedValue(rng.randint(-8, 7), 1)),
 }
+program, smaller, risky_forms = GRAMMAR.program, GRAMMAR.smaller, grammar.risky_forms
 
 
 def source_of(tree, seed):

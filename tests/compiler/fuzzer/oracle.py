@@ -8,13 +8,15 @@ import ast
 import functools
 import inspect
 import math
+from collections.abc import Iterable
 from fractions import Fraction
+from typing import get_origin
 
 import numpy as np
 
 import hls
 from hls.lang.fixed import FixedType, FixedValue
-from hls.lang.numbers import ArrayType
+from hls.lang.numbers import ArrayType, MemoryType
 
 MOST_PASSES = 100  # of while loops in one call
 
@@ -24,10 +26,11 @@ class Endless(BaseException):
 
 
 class Oracle:
-    def __init__(self, source):
-        self.states, self.passes = [], 0
+    def __init__(self, source, most_passes=MOST_PASSES):
+        self.states, self.passes, self.most_passes = [], 0, most_passes
         self.names = {
-            name: getattr(hls, name) for name in ("Array", "Fixed", "Int", "UInt", "saturate", "wrap")
+            name: getattr(hls, name)
+            for name in ("Array", "Fixed", "Int", "Memory", "UInt", "saturate", "unroll", "wrap")
         }
         self.names |= {"kernel": self._kernel, "State": self._state, "_count_pass": self._count_pass}
         self.names |= {"_widened": _widened, "_converted": _converted, "__name__": "oracle"}
@@ -47,7 +50,7 @@ class Oracle:
 
     def _count_pass(self):
         self.passes += 1
-        if self.passes > MOST_PASSES:
+        if self.passes > self.most_passes:
             raise Endless
 
     def _state(self, *arguments):
@@ -70,6 +73,10 @@ class Oracle:
 
 
 def _argument(value, kind):
+    if get_origin(kind) is Iterable:
+        return iter(value)
+    if isinstance(kind, MemoryType):
+        return _converted(value, kind)
     if isinstance(kind, ArrayType):
         if len(value) != kind.length:
             raise ValueError
@@ -80,6 +87,8 @@ def _argument(value, kind):
 
 
 def _converted(value, kind):
+    if isinstance(kind, MemoryType) and getattr(value, "kind", None) == kind:
+        return value
     if isinstance(kind, ArrayType):
         return _TypedArray(value, kind)
     if kind is int:
@@ -100,7 +109,7 @@ def _converted(value, kind):
 class _TypedArray(list):
     def __init__(self, elements, kind):
         super().__init__(_converted(element, kind.element) for element in elements)
-        self.element = kind.element
+        self.kind, self.element = kind, kind.element
         if len(self) != kind.length:
             raise TypeError
 

@@ -11,10 +11,10 @@ from hls.compiler.interpret.program import Program
 from hls.design.design import BlockDesign
 from hls.myhdl_compat.elaboration import scratch_signals
 from hls.sim.verify.run import verify
-from tests.compiler.fuzzer.grammar import Grammar
+from tests.compiler.fuzzer import grammar
 from tests.compiler.fuzzer.trial import Failed, check_refusal, imported, limited, shown
 
-GRAMMAR = Grammar(*"core containers aliasing closures iterators effects identity numpy intbv".split())
+GRAMMAR = grammar.Grammar(*"core containers aliasing closures iterators effects identity numpy intbv".split())
 ROWS, RESULT_BITS = 16, 64
 INPUTS = {"word": range(64), "signed_word": range(-8, 8), "lanes": range(1 << 16)}
 ARGUMENTS = {
@@ -39,6 +39,7 @@ def ports():
     signed_word = Signal(intbv(0, min=-8, max=8))
     return dict(clk=Signal(False), word=word, signed_word=signed_word, lanes=lanes, result=result)
 """
+program, smaller, risky_forms = GRAMMAR.program, GRAMMAR.smaller, grammar.risky_forms
 
 
 def source_of(tree, seed):

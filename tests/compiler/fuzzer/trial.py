@@ -4,6 +4,7 @@ import contextlib
 import io
 import itertools
 import linecache
+import re
 import resource
 import signal
 import traceback
@@ -13,15 +14,16 @@ from pathlib import Path
 from hls import HlsError
 
 MOST_SECONDS, MOST_BYTES = 10, 1 << 30
+MOST_SIMULATOR_SECONDS = 120
 _files = itertools.count()
 
 
 class Failed(BaseException):
     """A fault of hlsflow's. It is no Exception, so that the code under test cannot catch it."""
 
-    def __init__(self, kind, detail):
+    def __init__(self, kind, detail, cause=""):
         super().__init__(f"{kind}: {detail}")
-        self.kind = kind
+        self.kind, self.cause = kind, cause  # two failures with a cause are the same if it is
 
 
 @contextlib.contextmanager
@@ -41,11 +43,29 @@ def limited(seconds, memory=True):
             warnings.simplefilter("ignore")
             yield
     except Exception as error:
-        raise Failed("traceback", "".join(traceback.format_exception(error, limit=-3))) from None
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        text = "".join(traceback.format_exception(error, limit=-3, chain=False))
+        raise Failed("traceback", text, f"{frame.name} {cause_in(str(error))}") from None
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
         signal.signal(signal.SIGPROF, handler)
         resource.setrlimit(resource.RLIMIT_AS, limits)
+
+
+@contextlib.contextmanager
+def simulator_limited(language):
+    """A simulator's time is not this process's, so one that never ends is stopped by the clock."""
+
+    def stop(*_):
+        raise Failed(language, f"the simulator has not ended after {MOST_SIMULATOR_SECONDS} s")
+
+    handler = signal.signal(signal.SIGALRM, stop)
+    signal.alarm(MOST_SIMULATOR_SECONDS)
+    try:
+        yield
+    finally:
+        signal.alarm(0)
+        signal.signal(signal.SIGALRM, handler)
 
 
 @contextlib.contextmanager
@@ -66,6 +86,11 @@ def check_refusal(error: HlsError, file):
         raise Failed("hang", "it fills the memory")
     if not (error.location and error.location.file == file and error.location.line):
         raise Failed("no line", str(error))
+
+
+def cause_in(message):
+    """Without the names and numbers in which two failures of one cause differ."""
+    return re.sub(r"'[^']*'|-?\d+", "", message)[:60]
 
 
 def shown(names, values):
