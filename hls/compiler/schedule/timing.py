@@ -66,10 +66,3 @@ class Schedules:
         schedule = self.of[calls]
         sent = max((cycle for step, cycle in schedule.cycles.items() if isinstance(step, Send)), default=0)
         return calls.loop.trips and (calls.loop.trips - 1) * schedule.interval + sent
-
-    def longest_wait(self, unbounded: int) -> int:
-        """The most cycles in which no beat need move, if loops with no bound make so many iterations."""
-        parts = [*filter(None, [self.regions.setup]), self.regions.calls]
-        once = sum(self.cycles(part, 1) or 0 for part in parts)
-        each = [self.iteration(part, 1) or 0 for loop, part in self.loops if loop.trips is None]
-        return once + unbounded * max(each, default=0)
