@@ -35,6 +35,7 @@ jobs: tools .venv/.installed-dev
 
 docs: .venv/.installed-dev
 	$(BIN)/python -m tests.register_tables
+	$(BIN)/python -m tests.worked_kernel
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check

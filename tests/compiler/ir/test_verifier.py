@@ -79,6 +79,12 @@ def test_a_carried_value_fits_its_net(program, part):
     assert_refused(program, "'i' can be")
 
 
+@pytest.mark.parametrize(("test", "value"), [("again", ops.ZERO), ("abort", ops.ONE)])
+def test_the_calls_go_on_for_ever(program, test, value):
+    setattr(program.calls, test, value)
+    assert_refused(program, "the calls come to an end")
+
+
 def test_a_beat_has_every_lane(program):
     steps(program, Send)[0].values += (ops.ZERO,)
     assert_refused(program, "does not have the lanes of the output")

@@ -46,10 +46,11 @@ CALLS = {
     "a recurrence in RAM": (loops.chased(1), {"words": NOISE}),
     "a recurrence over two iterations": (loops.chased(2), {"words": NOISE}),
     "copies": (loops.window(5), {"words": NOISE >> 8}),
-    "two stores": (loops.reverse, {"words": NOISE >> 8}),
+    "two blocks": (loops.reverse, {"words": NOISE >> 8}),
 }
 OTHERS = {
     "forwarded": (loops.histogram, COLLIDING),
+    "two stores": (loops.pairs_filled, {"x": [0, 127, 64]}),
     "a recurrence": (loops.cubes, COLLIDING),
     "two beats in": (loops.pair_sums, COLLIDING),
     "three beats out": (loops.thrice, COLLIDING),

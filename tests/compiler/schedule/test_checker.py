@@ -71,6 +71,22 @@ def test_a_word_that_is_used_in_the_cycle_of_its_address():
     assert_caught(schedule, "'a_word' is read when its port does not have it")
 
 
+def test_a_word_that_is_given_less_than_the_rams_delay():
+    schedule = schedule_of(loops.dot)
+    word = ops.read(steps(schedule, Load)[0].word)
+    schedule.times[word] = schedule.times[word]._replace(ns=0.1)
+    assert_caught(schedule, "'a_word' is read when its port does not have it")
+
+
+def test_a_stored_word_that_leaves_no_time_for_the_port():
+    schedule = schedule_of(loops.histogram)
+    schedule.budget = schedule.times[steps(schedule, Store)[0].value].ns
+    schedule.times = {
+        node: min(time, Time(time.cycle, schedule.budget)) for node, time in schedule.times.items()
+    }
+    assert_caught(schedule, "reaches its RAM too late in the cycle")
+
+
 def test_a_load_that_overtakes_the_store_of_an_earlier_iteration():
     schedule = schedule_of(loops.histogram)
     postpone(schedule, steps(schedule, Store)[0], 1)
@@ -119,7 +135,7 @@ def test_a_product_that_is_used_before_its_multiplier_gives_it():
     schedule = schedule_of(loops.products, 350)
     product = product_in(schedule)
     schedule.times[product] = Time(schedule.times[product].cycle - 1)
-    assert_caught(schedule, "unit")
+    assert_caught(schedule, "a result is read when its unit does not have it")
 
 
 def test_an_interval_that_is_too_short_for_a_recurrence():

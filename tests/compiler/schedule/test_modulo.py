@@ -72,8 +72,12 @@ def test_copies_have_a_limit():
     assert (schedule.interval, limit_of(schedule)) == (2, ("ports", "words"))
 
 
+def test_two_stores_to_the_two_halves_share_a_cycle():
+    assert schedule_of(loops.reverse).interval == 1
+
+
 def test_two_stores_take_two_cycles():
-    schedule = schedule_of(loops.reverse)
+    schedule = schedule_of(loops.pairs_filled)
     assert (schedule.interval, limit_of(schedule)) == (2, ("ports", "words"))
     assert {cycle % 2 for cycle in cycles_of(schedule, Store)} == {0, 1}
 
