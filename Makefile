@@ -18,7 +18,7 @@ test: tools lint
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 fuzz: tools .venv/.installed-dev
-	HLSFLOW_FUZZ=10000 HLSFLOW_FUZZ_KERNELS=5000 HLSFLOW_FUZZ_PROGRAMS=10000 \
+	HLSFLOW_FUZZ=10000 HLSFLOW_FUZZ_KERNELS=5000 HLSFLOW_FUZZ_PROGRAMS=10000 HLSFLOW_FUZZ_LOOPS=5500 \
 		$(BIN)/pytest -n 2 tests/compiler/test_random_*.py
 
 faults: tools .venv/.installed-dev

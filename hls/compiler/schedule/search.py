@@ -14,6 +14,7 @@ from hls.compiler.schedule.modulo import Effort, IntervalTooShort, Problem, sche
 from hls.compiler.schedule.regions import Region, feedback
 from hls.compiler.schedule.schedule import Limit, Schedule
 from hls.compiler.transforms.kernel.arithmetic import reshape_arithmetic
+from hls.compiler.transforms.kernel.share_carries import share_carries
 from hls.compiler.transforms.kernel.speculate import can_speculate, speculate
 from hls.compiler.transforms.kernel.split_wide import split_wide
 
@@ -47,6 +48,7 @@ class RegionScheduler:
     def _reshaped(self, sharing: int, speculates: bool = False) -> Problem:
         """`sharing` operations may take turns on one unit."""
         region, budget = self.region, self.target.budget
+        region = region.rewritten(share_carries(region.roots, budget, self.origins))
         sources = feedback(region)
         computed = (each.net for each in region.carried if each.next.core.op is not Op.READ)
         late = [net for net in computed if net in sources[net]]
