@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hls.design.design import StreamDesign
-from hls.design.test_plan.script import script_for
+from hls.design.test_plan.script import informed, script_for
 from hls.design.test_plan.steps import Observed, Script, Step
 from hls.design.test_plan.traffic import STEADY, Traffic
 from hls.lang.beats import Beats
@@ -34,6 +34,10 @@ class Job:
     def script(self) -> Script:
         script = script_for(self.design, self.expected, self.traffic, self.observed)
         return script if self.steps is None else dataclasses.replace(script, steps=self.steps)
+
+    def held_to(self, observed: Observed) -> "Job":
+        """With the same steps. Planned anew, its pauses would follow the latest run of the model."""
+        return dataclasses.replace(self, observed=observed, steps=list(informed(self.script.steps, observed)))
 
     def once(self, name: str, build: Callable[[], Any]) -> Any:
         """What an engine makes of the design, kept for further runs of it."""

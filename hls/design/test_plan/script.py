@@ -43,10 +43,10 @@ def script_for(
     design: StreamDesign, expected: list[Beats], traffic: Traffic, observed: Observed | None = None
 ) -> Script:
     script = _Writer(design, expected, traffic).script()
-    return dataclasses.replace(script, steps=list(_informed(script.steps, observed))) if observed else script
+    return dataclasses.replace(script, steps=list(informed(script.steps, observed))) if observed else script
 
 
-def _informed(steps: list[Step], observed: Observed) -> Iterator[Step]:
+def informed(steps: list[Step], observed: Observed) -> Iterator[Step]:
     readings = iter(observed.readings)
     for step in steps:
         if isinstance(step, Drain):
