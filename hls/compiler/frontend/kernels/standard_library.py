@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any
 
 from hls.compiler.frontend.kernels import fixed_point, intrinsics, ram_sort, reductions
-from hls.compiler.frontend.kernels.deques import make_deque
+from hls.compiler.frontend.kernels.deques import Deque, make_deque
 from hls.compiler.frontend.kernels.generators import GeneratorCall
 from hls.compiler.frontend.kernels.loop_builder import NotKept
 from hls.compiler.frontend.kernels.loops import Unrolled
@@ -199,7 +199,17 @@ class LibraryReader(CatchingReader):
     def call(self, function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
         if is_hashable(function):
             by_key = "key" in keywords and self.findings.is_streaming
-            if function in REDUCTIONS and arguments and (by_key or self._may_need_a_loop(arguments[0])):
+            is_partly_full = (
+                function in (min, max)
+                and len(arguments) == 1
+                and isinstance(arguments[0], Deque)
+                and not arguments[0].count(self).is_const
+            )
+            if (
+                function in REDUCTIONS
+                and arguments
+                and (by_key or is_partly_full or self._may_need_a_loop(arguments[0]))
+            ):
                 if (found := self._reduced(function, lambda: arguments, keywords)) is not NOT_A_LOOP:
                     return found
             if function is sorted and arguments and _is_long_ram(arguments[0]):
