@@ -7,6 +7,7 @@ from myhdl import always, block
 
 from hls.blocks.arith.gains import DEVIATIONS, Deviations, Gains, HostGains, scaler
 from hls.blocks.arith.lane_by_lane import LaneUnit, lane_by_lane
+from hls.blocks.common.serial import SerialStage
 from hls.blocks.common.sideband import Sideband
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int
@@ -14,12 +15,11 @@ from hls.lang.payload import Payload
 from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.registers import RegisterBus
 from hls.lang.signals import signal
-from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.support.errors import HlsError
 
 
-class Gain(HostGains, Stage):
+class Gain(HostGains, SerialStage):
     """Centres and scales each lane through a divider, and saturates. A host can change the fitted gains."""
 
     bits: Annotated[int, Interval(ge=2, le=32)] = 8
@@ -54,8 +54,5 @@ class Gain(HostGains, Stage):
     def notes(self, beats: Beats) -> list[str]:
         return self.gains.notes(beats["x"])
 
-    def timeout_cycles(self, beats: Beats) -> int:
-        return super().timeout_cycles(beats) + self.output["x"].count * self.gains.cycles
-
-    def busy_cycles(self, beats: Beats) -> int:
-        return len(beats) * self.output["x"].count * self.gains.cycles
+    def beat_cycles(self) -> int:
+        return self.output["x"].count * self.gains.cycles

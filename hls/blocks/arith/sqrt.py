@@ -9,6 +9,7 @@ from hls.blocks.arith.lane_by_lane import LaneUnit, lane_by_lane
 from hls.blocks.arith.newton_root import exact_root_range, exact_roots, newton_cycles, newton_root
 from hls.blocks.arith.table_root import INDEX_BITS, ROOT_LATENCY, root_range, table_root, table_roots
 from hls.blocks.common.delay import pipeline_handshake
+from hls.blocks.common.serial import SerialStage
 from hls.blocks.common.sideband import Sideband
 from hls.blocks.common.words import range_of
 from hls.lang.beats import Beats
@@ -16,14 +17,13 @@ from hls.lang.numbers import Array, UInt
 from hls.lang.payload import Payload
 from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal
-from hls.lang.stage import Stage
 from hls.lang.stream import Stream, field_signals
 from hls.support.errors import HlsError
 
 MOST_BITS = 63
 
 
-class Sqrt(Stage):
+class Sqrt(SerialStage):
     """The square root of `x` by table, one in every clock, or exactly by Newton-Raphson steps."""
 
     bits: Annotated[int, Interval(ge=2, le=MOST_BITS)] = 32
@@ -57,16 +57,9 @@ class Sqrt(Stage):
         roots = [table_root(clk, value, root, advance, self.index_bits) for value, root in lanes]
         return pipeline_handshake(clk, rst, inp, out, advance, ROOT_LATENCY, sideband), roots
 
-    @property
-    def _beat_cycles(self) -> int:
+    def beat_cycles(self) -> int:
         x = self.source["x"]
         return x.count * (newton_cycles(x.range) + 1) if self.method == "newton" else 1
-
-    def timeout_cycles(self, beats: Beats) -> int:
-        return super().timeout_cycles(beats) + self._beat_cycles
-
-    def busy_cycles(self, beats: Beats) -> int:
-        return len(beats) * self._beat_cycles
 
 
 @block

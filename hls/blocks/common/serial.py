@@ -1,11 +1,29 @@
-"""The handshake around a unit that works on one beat at a time."""
+"""Units that work on one beat at a time: their handshake, and how long their stages take."""
+
+from abc import ABC, abstractmethod
 
 from myhdl import always_comb, always_seq, block
 
 from hls.blocks.common.delay import delay_together
+from hls.lang.beats import Beats
 from hls.lang.ports import Circuit, Clock, In, Out, Reset, Wires
 from hls.lang.signals import signal
+from hls.lang.stage import Stage
 from hls.lang.stream import Stream
+
+
+class SerialStage(Stage, ABC):
+    """A stage whose time goes into its beats, one after another."""
+
+    @abstractmethod
+    def beat_cycles(self) -> int:
+        """About the most clocks that one beat takes."""
+
+    def timeout_cycles(self, beats: Beats) -> int:
+        return super().timeout_cycles(beats) + self.beat_cycles()
+
+    def busy_cycles(self, beats: Beats) -> int:
+        return len(beats) * self.beat_cycles()
 
 
 @block

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hls.blocks.common.serial import SerialStage
 from hls.blocks.common.sideband import Sideband
 from hls.blocks.dsp.avt.arithmetic import Weighting
 from hls.blocks.dsp.avt.circuit import CHANNEL_CYCLES, avt
@@ -9,13 +10,12 @@ from hls.blocks.dsp.recordings import positions, sample_rate, whole_samples
 from hls.lang.beats import Beats
 from hls.lang.payload import Payload
 from hls.lang.ports import Circuit, Clock, Out, Reset
-from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.lang.units import Duration
 from hls.support.errors import HlsError
 
 
-class Avt(Stage):
+class Avt(SerialStage):
     """Replaces a sample that lies over a standard deviation from its window's mean by that mean."""
 
     window: Duration = "200 ms"  # type: ignore[assignment]
@@ -36,11 +36,8 @@ class Avt(Stage):
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
         return avt(clk, rst, inp, out, self.weighting)
 
-    def timeout_cycles(self, beats: Beats) -> int:
-        return super().timeout_cycles(beats) + CHANNEL_CYCLES * self.source["x"].count
-
-    def busy_cycles(self, beats: Beats) -> int:
-        return len(beats) * CHANNEL_CYCLES * self.source["x"].count
+    def beat_cycles(self) -> int:
+        return CHANNEL_CYCLES * self.source["x"].count
 
     def sized_by(self, resource: str) -> list[str]:
         return ["window"]

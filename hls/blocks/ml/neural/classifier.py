@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-import numpy as np
 from annotated_types import Interval
 from myhdl import block
 
+from hls.blocks.common.serial import SerialStage
 from hls.blocks.common.sideband import Sideband
+from hls.blocks.ml.classifier import check_class_count
 from hls.blocks.ml.neural.circuit import network
 from hls.blocks.ml.neural.dense import LINEAR, Dense
 from hls.blocks.ml.neural.network import through
-from hls.lang.beats import NO_LABEL, Beats
+from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Range
 from hls.lang.payload import Payload
 from hls.lang.ports import Circuit, Clock, Out, Reset
-from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.support.errors import HlsError
 
@@ -23,7 +23,7 @@ MAX_FEATURE_BITS = 24
 Multipliers = Annotated[int, Interval(ge=1, le=1024)]
 
 
-class _NeuralClassifier(Stage):
+class _NeuralClassifier(SerialStage):
     starts_latency = True
 
     multipliers: Multipliers = 4  # the most in each layer
@@ -38,22 +38,11 @@ class _NeuralClassifier(Stage):
                 f"it takes features of at most {MAX_FEATURE_BITS} bits, but its input has {source}",
                 hint="Set features.bits, or put a `gain` before it.",
             )
-        if len(classes) < 2:
-            raise HlsError(f"it needs labelled data of at least 2 classes, but the data has {len(classes)}")
+        check_class_count(classes)
         sideband, count = Sideband.tag(source), len(classes)
         output = sideband.payload(predicted=Range.below(count), scores=Array[LINEAR, count])
         output.classes = classes
         return output
-
-    def _examples(self, training: Beats) -> Beats:
-        examples, names = training.take(training.label != NO_LABEL), self.output.classes
-        missing = np.setdiff1d(np.arange(len(names)), examples.label)
-        if len(missing):
-            raise HlsError(
-                f"class '{names[missing[0]]}' has no training rows",
-                hint="Change test_repetitions, or drop it from the manifest's labels.",
-            )
-        return examples
 
     @property
     def layers(self) -> Sequence[Dense]:
@@ -70,7 +59,7 @@ class _NeuralClassifier(Stage):
 
     @block
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
-        """One vector at a time, in fewer than `_vector_cycles` clocks."""
+        """One vector at a time, in fewer than `beat_cycles` clocks."""
         return network(clk, rst, inp, out, self.layers, self.multipliers)
 
     def facts(self) -> dict[str, Any]:
@@ -83,16 +72,9 @@ class _NeuralClassifier(Stage):
     def sized_by(self, resource: str) -> list[str]:
         return ["neurons", "weight_bits"] if resource == "bram" else ["multipliers", "weight_bits"]
 
-    @property
-    def _vector_cycles(self) -> int:
+    def beat_cycles(self) -> int:
         """More than a vector takes, since the layers overlap."""
         return sum(
             layer.passes(self.multipliers) * layer.inputs + layer.lanes(self.multipliers) + 12
             for layer in self.layers
         )
-
-    def timeout_cycles(self, beats: Beats) -> int:
-        return super().timeout_cycles(beats) + self._vector_cycles
-
-    def busy_cycles(self, beats: Beats) -> int:
-        return len(beats) * self._vector_cycles

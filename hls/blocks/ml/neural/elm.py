@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 import numpy as np
 from annotated_types import Interval
 
+from hls.blocks.ml.classifier import training_examples
 from hls.blocks.ml.neural.classifier import Multipliers, _NeuralClassifier
 from hls.blocks.ml.neural.dense import LINEAR, finest_step, quantise
 from hls.blocks.ml.neural.least_squares import output_weights
@@ -57,7 +58,7 @@ class Elm(_NeuralClassifier):
         return self.c if self.training == "ridge" else None
 
     def fit(self, training: Beats) -> None:
-        examples = self._examples(training)
+        examples = training_examples(training, self.output.classes)
         x, rest = examples["x"], self.source.classes.index(REST) if self.rest_output else None
         layer, step = self._hidden(x)
         hidden = quantise(layer, self.source["x"].range, 1.0, step)
@@ -91,7 +92,7 @@ class Elm(_NeuralClassifier):
 
     def in_floating_point(self, training: Beats) -> Network:
         """The same machine, fitted and run with no rounding, to compare with."""
-        examples = self._examples(training)
+        examples = training_examples(training, self.output.classes)
         hidden, _ = self._hidden(examples["x"])
         weights = output_weights(hidden, 1.0, examples["x"], examples.label, self._c)
         return Network([hidden, Layer(weights, np.zeros(weights.shape[1]))], self.output.classes)

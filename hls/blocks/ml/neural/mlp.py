@@ -5,40 +5,33 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Interval, Len
 
+from hls.blocks.ml.classifier import LoadableClassifier, labelled_rows, training_examples
 from hls.blocks.ml.neural.classifier import _NeuralClassifier
 from hls.blocks.ml.neural.dense import quantise_all
 from hls.blocks.ml.neural.file import load_network, save_network
 from hls.blocks.ml.neural.fitted import train
-from hls.blocks.ml.neural.network import Activation, Network, through
-from hls.lang.beats import NO_LABEL, Beats
+from hls.blocks.ml.neural.network import Activation, Network
+from hls.lang.beats import Beats
 from hls.lang.payload import Payload
 from hls.support.errors import HlsError
 
 Neurons = Annotated[int, Interval(ge=1, le=4096)]
 
 
-class Mlp(_NeuralClassifier):
+class Mlp(LoadableClassifier, _NeuralClassifier):
     """A multilayer perceptron, trained on the host or read from a model file, and then quantised."""
 
     neurons: Neurons | Annotated[list[Neurons], Len(1, 8)] = 40  # of each hidden layer
     activation: Activation = "logistic"
     penalty: Annotated[float, Interval(ge=0, le=1e6)] = 0.1  # on the squares of the weights
     iterations: Annotated[int, Interval(ge=1, le=100_000)] = 200
-    load: str | None = None  # a model file, in place of training
-    save: str | None = None  # a model file to write
-
-    _training_accuracy: float | None = None
 
     def connect(self, source: Payload) -> Payload:
         if self.load is None:
             return self._output_for(source, source.classes)
         loaded, features = load_network(self.context.path(self.load)), source.vector("x").count
         output = self._output_for(source, source.classes or loaded.classes)
-        if set(loaded.classes) != set(output.classes):
-            raise HlsError(
-                f"the model has the classes {list(loaded.classes)}, but the data has {list(output.classes)}",
-                hint=f"Give {self.name}.load a model of these classes. save_mlp's `classes` renames them.",
-            )
+        self._check_loaded_classes(loaded.classes, output.classes, "save_mlp")
         if loaded.features != features:
             raise HlsError(f"the model takes {loaded.features} features, but its input has {features}")
         self._adopt(loaded.in_order(output.classes), np.empty((0, features)))
@@ -50,7 +43,7 @@ class Mlp(_NeuralClassifier):
 
     def fit(self, training: Beats) -> None:
         if self.load is None:
-            training = self._examples(training)
+            training = training_examples(training, self.output.classes)
             network = train(
                 training["x"],
                 training.label,
@@ -63,26 +56,17 @@ class Mlp(_NeuralClassifier):
             )
             self._adopt(network, training["x"])
             return
-        training = training.take(training.label != NO_LABEL)
+        training = labelled_rows(training)
         self._adopt(self.network, training["x"])
-        if len(training):
-            self._training_accuracy = float(np.mean(self._predict(training) == training.label))
-
-    def _predict(self, beats: Beats) -> np.ndarray:
-        return np.asarray(through(self.layers, beats["x"]).argmax(axis=1))
-
-    def wants_saving(self) -> bool:
-        return self.save is not None
+        self._try_loaded_model(training)
 
     def save_trained(self, given: Beats) -> None:
         if self.save is not None:
             save_network(self.context.path(self.save), self.network)
 
     def notes(self, beats: Beats) -> list[str]:
-        notes = []
-        if self._training_accuracy is not None:
-            notes.append(f"the loaded model gets {self._training_accuracy:.1%} of the training rows right")
-        if differ := np.sum(self._predict(beats) != self.network.predict(beats["x"])):
+        notes = super().notes(beats)
+        if differ := np.sum(self.model(beats)["predicted"] != self.network.predict(beats["x"])):
             notes.append(
                 f"in {differ:,} of {len(beats):,} rows, rounding gives another class than floating point"
             )

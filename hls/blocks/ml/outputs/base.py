@@ -7,8 +7,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from hls.blocks.common.sideband import Sideband
+from hls.blocks.ml.classifier import labelled_rows
 from hls.compiler.kernel_stage import KernelStage
-from hls.lang.beats import NO_LABEL, Beats
+from hls.lang.beats import Beats
 from hls.lang.kernel import Kernel
 from hls.lang.numbers import Int, Range
 from hls.lang.payload import FieldType, Payload
@@ -42,14 +43,6 @@ def rest_class(source: Payload, stage: str, name: str) -> int:
             f"The classes are: {', '.join(source.classes)}.",
         )
     return source.classes.index(name)
-
-
-def labelled(training: Beats) -> Beats:
-    """The rows that have a label. There must be some."""
-    rows = training.take(training.label != NO_LABEL)
-    if not len(rows):
-        raise HlsError("it is fitted on the predictions for labelled training rows, and none reach it")
-    return rows
 
 
 def lower_bound(values: np.ndarray, deviations: float) -> int:
@@ -96,7 +89,10 @@ class OutputStage(KernelStage, abc.ABC):
         return source.carrying(**self.result_types(source), **passed)
 
     def fit(self, training: Beats) -> None:
-        self.learn(labelled(training))
+        examples = labelled_rows(training)
+        if not len(examples):
+            raise HlsError("it is fitted on the predictions for labelled training rows, and none reach it")
+        self.learn(examples)
         self.reschedule()
 
     def kernel_of(self, function: Any) -> Kernel:

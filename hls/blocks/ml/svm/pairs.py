@@ -3,6 +3,7 @@
 import numpy as np
 from myhdl import always_seq, block
 
+from hls.blocks.ml.classifier import check_class_count
 from hls.lang.numbers import Int, Range
 from hls.lang.payload import Payload
 from hls.lang.ports import Circuit, Clock, In, Reset
@@ -21,18 +22,12 @@ def check_input(source: Payload, max_classes: int) -> None:
         raise HlsError(f"it needs features of {FEATURE} in 'x', but its input has {source}")
     if x.count > MAX_FEATURES:
         raise HlsError(f"it takes at most {MAX_FEATURES} features, but its input has {x.count}")
-    if classes < 2:
-        raise HlsError(f"it needs labelled data of at least 2 classes, but the data has {classes}")
+    check_class_count(source.classes)
     if classes > max_classes:
         raise HlsError(
             f"the data has {classes} classes, but its memories hold {max_classes}",
             hint=f"Raise the parameter max_classes. {classes} classes take {pair_count(classes)} SVMs.",
         )
-
-
-def check_every_class_is_seen(counts: np.ndarray, names: tuple[str, ...]) -> None:
-    if not counts.all():
-        raise HlsError(f"class '{names[counts.argmin()]}' has no training rows")
 
 
 def pair_count(classes: int) -> int:

@@ -8,10 +8,11 @@ import numpy as np
 from annotated_types import Interval
 from myhdl import block
 
+from hls.blocks.ml.classifier import check_every_class_is_seen
 from hls.blocks.ml.svm.circuit import svm
 from hls.blocks.ml.svm.file import save_svms
 from hls.blocks.ml.svm.linear_svms import LinearSvms
-from hls.blocks.ml.svm.pairs import check_every_class_is_seen, check_input
+from hls.blocks.ml.svm.pairs import check_input
 from hls.blocks.ml.svm.registers import register_map
 from hls.blocks.ml.svm.session import svm_session
 from hls.blocks.ml.svm.smo.model import passes, split_examples, train

@@ -7,22 +7,23 @@ from annotated_types import Interval
 from myhdl import block
 
 from hls.blocks.arith.dot_product import dot_range
+from hls.blocks.common.serial import SerialStage
+from hls.blocks.ml.classifier import training_examples
 from hls.blocks.ml.svm.file import load_svms
 from hls.blocks.ml.svm.linear_svms import MAX_WEIGHT_BITS, Layout, LinearSvms
-from hls.blocks.ml.svm.pairs import FEATURE, check_every_class_is_seen, check_input, pair_classes
+from hls.blocks.ml.svm.pairs import FEATURE, check_input, pair_classes
 from hls.blocks.ml.svm.store import Store, SvmPort
 from hls.blocks.ml.svm.tally import predictions, vote
 from hls.blocks.ml.svm.voting_classifier import vote_cycles, voting_classifier
-from hls.lang.beats import NO_LABEL, Beats
+from hls.lang.beats import Beats
 from hls.lang.numbers import Int
 from hls.lang.payload import Payload
 from hls.lang.ports import Circuit, Clock, Out, Reset
-from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.support.errors import HlsError
 
 
-class Voting(Stage):
+class Voting(SerialStage):
     """Classifies by a vote of one-against-one linear SVMs from the host or from a model file."""
 
     starts_latency = True
@@ -46,8 +47,7 @@ class Voting(Stage):
         from sklearn.svm import SVC
 
         names = self.source.classes
-        training = training.take(training.label != NO_LABEL)
-        check_every_class_is_seen(np.bincount(training.label, minlength=len(names)), names)
+        training = training_examples(training, names)
         x = training["x"].astype(float)
         spread = np.sqrt(x.var(axis=0).mean()) or 1.0
         weight = Int[self.weight_bits]
@@ -81,8 +81,5 @@ class Voting(Stage):
         store, no_host = Store(layout, len(words), init=words), SvmPort(layout, len(words))
         return voting_classifier(clk, rst, inp, out, [store], no_host)
 
-    def timeout_cycles(self, beats: Beats) -> int:
-        return super().timeout_cycles(beats) + vote_cycles(self.source)
-
-    def busy_cycles(self, beats: Beats) -> int:
-        return len(beats) * vote_cycles(self.source)
+    def beat_cycles(self) -> int:
+        return vote_cycles(self.source)
