@@ -6,6 +6,7 @@ the chains meet in an adder tree, so the tree takes a quarter of the LUTs that i
 
 from myhdl import always, always_comb, block
 
+from hls.blocks.common.reduction import tree_level
 from hls.blocks.common.words import Packed, lane_at, range_of, word_of
 from hls.lang.numbers import Range
 from hls.lang.ports import Circuit, Clock, Enable, Inputs, Out, Outputs
@@ -93,22 +94,6 @@ def _chain_link(clk: Clock, enable: Enable, products: Inputs, before: Inputs, su
 
 
 @block
-def _tree_level(clk: Clock, enable: Enable, terms: Inputs, sums: Outputs) -> Circuit:
-    """Adds the terms in pairs, in one clock."""
-    couples, odd = divmod(len(terms), 2)
-
-    @always(clk.posedge)
-    def add() -> None:
-        if enable:
-            for i in range(couples):
-                sums[i].next = terms[2 * i] + terms[2 * i + 1]
-            if odd:
-                sums[couples].next = terms[2 * couples]
-
-    return add
-
-
-@block
 def dot_product(
     clk: Clock, a: Inputs | Packed, b: Inputs | Packed, total: Out, enable: Enable = True
 ) -> Circuit:
@@ -134,7 +119,7 @@ def dot_product(
     while len(terms) > 1:
         gathered = min(2 * gathered, lanes)
         sums = signals(dot_range(a_lane, b_lane, gathered), (len(terms) + 1) // 2)
-        parts.append(_tree_level(clk, enable, terms, sums))
+        parts.append(tree_level(clk, enable, terms, sums, sum))
         terms = sums
 
     @always_comb

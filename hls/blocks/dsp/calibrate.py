@@ -10,7 +10,12 @@ from myhdl import always, always_comb, always_seq, block
 from hls.blocks.common.register_bank import RegisterBank
 from hls.blocks.common.register_table import TablePort, register_table
 from hls.blocks.common.sideband import Sideband, tag_of
-from hls.blocks.dsp.recordings import MOST_SAMPLES, check_model_bits, clipping_notes, sample_rate
+from hls.blocks.dsp.recordings import (
+    check_model_bits,
+    clipping_notes,
+    sample_rate,
+    whole_samples,
+)
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int, Range, UInt
 from hls.lang.payload import Payload
@@ -19,8 +24,7 @@ from hls.lang.registers import Access, Register, RegisterBus
 from hls.lang.signals import signal, signals
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream
-from hls.lang.units import Duration, show_hertz
-from hls.support.errors import HlsError
+from hls.lang.units import Duration
 
 SLOT = 8  # bytes of address for each offset
 MEASURE = 0x800
@@ -34,11 +38,7 @@ class Calibrate(Stage):
 
     def connect(self, source: Payload) -> Payload:
         x, rate = source.vector("x"), sample_rate(source)
-        if not 2 <= self.time * rate <= MOST_SAMPLES:
-            raise HlsError(
-                f"a time of {self.time * 1e3:g} ms is {self.time * rate:,g} samples at {show_hertz(rate)}, "
-                f"but it must be 2 to {MOST_SAMPLES:,}"
-            )
+        whole_samples("time", self.time, 2, rate)  # refuses one that is too short or too long
         self._shift = round(math.log2(self.time * rate))  # a power of two needs no divider
         self._samples, self._values = 1 << self._shift, Int[x.range.signed_bits]
         check_model_bits("sums", self._values.bits + self._shift, "Shorten its time.")

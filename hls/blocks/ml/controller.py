@@ -1,6 +1,5 @@
 """The stage `controller`."""
 
-import itertools
 from typing import Annotated
 
 import numpy as np
@@ -86,5 +85,5 @@ class Controller(Stage):
                 else:
                     waiting.next = waiting - elapsed
 
-        wires = itertools.chain(kept, [(attempt, out.attempt), (settles, out.settled)])
-        return judge, follow, pipeline_handshake(clk, rst, rewired(inp, valid=due), out, advance, 1, [*wires])
+        wires = [*kept, (attempt, out.attempt), (settles, out.settled)]
+        return judge, follow, pipeline_handshake(clk, rst, rewired(inp, valid=due), out, advance, 1, wires)

@@ -11,6 +11,7 @@ import numpy as np
 
 from hls.lang.beats import dtype_for
 from hls.lang.numbers import Range
+from hls.support.errors import HlsError
 
 OLDER_TO_NEWEST = 4  # 0.8 to 0.2
 
@@ -18,7 +19,9 @@ OLDER_TO_NEWEST = 4  # 0.8 to 0.2
 class Weighting:
     """Of `window` samples that hold `values`, the last `step` are the newest part."""
 
-    def __init__(self, window: int, step: int, values: Range) -> None:
+    def __init__(self, window: int, step: int, values: Range, unit: str = "samples") -> None:
+        if step >= window:
+            raise HlsError(f"its step of {step:,} {unit} must be shorter than its window of {window:,}")
         self.window, self.step, self.values = window, step, values
         older, newest = OLDER_TO_NEWEST * step, window - step
         common = math.gcd(older, newest)

@@ -12,7 +12,6 @@ from hls.lang.payload import Payload
 from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.stream import Stream
 from hls.lang.units import Duration
-from hls.support.errors import HlsError
 
 
 class Avt(SerialStage):
@@ -25,8 +24,6 @@ class Avt(SerialStage):
         x, rate = source.vector("x"), sample_rate(source)
         window = whole_samples("window", self.window, 2, rate)
         step = whole_samples("step", self.step, 1, rate)
-        if step >= window:
-            raise HlsError(f"its step of {step:,} samples must be shorter than its window of {window:,}")
         self.weighting = Weighting(window, step, x.range)
         return Sideband.tag(source).payload(x=x.type)
 

@@ -3,11 +3,12 @@
 from myhdl import always, always_seq, block
 
 from hls.blocks.common.delay import delay
+from hls.blocks.common.reduction import tree_level
 from hls.blocks.common.words import range_of
 from hls.blocks.ml.forest.layout import Layout
 from hls.blocks.ml.forest.walker import Walk
 from hls.lang.numbers import Range
-from hls.lang.ports import Circuit, Clock, In, Inputs, Out, Reset
+from hls.lang.ports import Circuit, Clock, In, Inputs, Reset
 from hls.lang.signals import signal, signals
 
 
@@ -21,16 +22,6 @@ class Verdict:
 
 
 @block
-def _add(clk: Clock, enable: In, terms: Inputs, total: Out) -> Circuit:
-    @always(clk.posedge)
-    def add() -> None:
-        if enable:
-            total.next = sum(terms)
-
-    return add
-
-
-@block
 def count_votes(
     clk: Clock, rst: Reset, walk: Walk, shares: Inputs, verdict: Verdict, layout: Layout
 ) -> Circuit:
@@ -40,10 +31,10 @@ def count_votes(
     fan_in = 4 if layout.share_bits else 8
     while len(shares) > 1:
         groups = [shares[i : i + fan_in] for i in range(0, len(shares), fan_in)]
-        shares, summed = [signal(range_of(group[0]).sum_of(len(group))) for group in groups], signal()
-        parts += [_add(clk, valid, group, total) for group, total in zip(groups, shares, strict=True)]
+        sums, summed = [signal(range_of(group[0]).sum_of(len(group))) for group in groups], signal()
+        parts.append(tree_level(clk, valid, shares, sums, sum, fan_in))
         parts.append(delay(clk, valid, summed, 1, rst=rst))
-        valid = summed
+        shares, valid = sums, summed
     return parts, _argmax(clk, rst, valid, shares[0], verdict, walk.rounds, layout)
 
 

@@ -45,10 +45,8 @@ class ForestHost:
         self.layout.check(trees, "forest")
         self._stage.write("loading", 1)
         self._wait_out(reg.IS_BUSY)
-        for table in self.layout.encode(trees):
-            for word in table:
-                for byte in word.to_bytes(self.layout.word_bytes, "little"):
-                    self._stage.write("window", byte, size=1)
+        for byte in self.layout.image(trees):
+            self._stage.write("window", byte, size=1)
         if self._stage.read("status") & reg.HAS_REFUSED:
             raise HlsError("the circuit refused a part of the model", hint="Upload it again.")
         self._stage.write("loading", 0)

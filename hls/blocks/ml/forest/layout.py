@@ -63,11 +63,15 @@ class Layout:
                 f"the model is too large for the circuit: it needs {needs}", hint=f"Use {settings}."
             )
 
-    def encode(self, trees: Trees) -> list[list[int]]:
-        """Every word of every tree's table. Tables to spare give no vote."""
+    def encode(self, trees: Trees) -> list[int]:
+        """The words of all the trees' tables, one table after another. Tables to spare give no vote."""
         tables = [self._table(tree) for tree in trees.members]
         tables += [[]] * (self.trees - len(tables))
-        return [table + [0] * (self.words - len(table)) for table in tables]
+        return [word for table in tables for word in table + [0] * (self.words - len(table))]
+
+    def image(self, trees: Trees) -> bytes:
+        """Those words as a host writes them."""
+        return b"".join(word.to_bytes(self.word_bytes, "little") for word in self.encode(trees))
 
     def _table(self, tree: Tree) -> list[int]:
         votes, words = tree.votes(self.share_bits), []

@@ -16,8 +16,7 @@ from hls.lang.registers import Access, by_name
 def table_upload(trees: Trees, layout: Layout) -> list[Access]:
     """The writes that replace the circuit's trees."""
     at = by_name(registers.register_map(layout))
-    words = [word for table in layout.encode(trees) for word in table]
-    data = b"".join(word.to_bytes(layout.word_bytes, "little") for word in words)
+    data = layout.image(trees)
     parts = [data[n : n + registers.WINDOW_BYTES] for n in range(0, len(data), registers.WINDOW_BYTES)]
     writes = [replace(at["window"], size=len(p)).write(int.from_bytes(p, "little")) for p in parts]
     return [at["loading"].write(1), *writes, at["loading"].write(0)]

@@ -4,7 +4,6 @@ import copy
 from typing import Annotated, Any, Literal
 
 from annotated_types import Interval
-from myhdl import block
 
 from hls.blocks.common.sideband import Sideband
 from hls.blocks.ml.classifier import LoadableClassifier, check_class_count, labelled_rows, training_examples
@@ -90,10 +89,9 @@ class Forest(LoadableClassifier):
     def model(self, beats: Beats) -> Beats:
         return Sideband.tag(self.source).beats(beats, **self.fitted.vote(beats["x"], self.layout.share_bits))
 
-    @block
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
         """Every vector takes the same time, a little less than `beat_cycles`."""
-        words = [word for table in self.layout.encode(self.fitted) for word in table]
+        words = self.layout.encode(self.fitted)
         words += [0] * (self.trees % 2 * self.layout.words)  # comparators take trees in twos
         size = 2 * self._rounds * self.layout.words
         tables = [words[start : start + size] for start in range(0, len(words), size)]

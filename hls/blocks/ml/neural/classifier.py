@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Annotated, Any
 
 from annotated_types import Interval
-from myhdl import block
 
 from hls.blocks.common.serial import SerialStage
 from hls.blocks.common.sideband import Sideband
@@ -57,7 +56,6 @@ class _NeuralClassifier(SerialStage):
             fields["moving"] = results[:, classes]
         return Sideband.tag(self.source).beats(beats, **fields)
 
-    @block
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
         """One vector at a time, in fewer than `beat_cycles` clocks."""
         return network(clk, rst, inp, out, self.layers, self.multipliers)

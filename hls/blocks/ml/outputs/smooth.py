@@ -18,7 +18,6 @@ from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal
 from hls.lang.stage import Stage
 from hls.lang.stream import Stream, rewired
-from hls.support.errors import HlsError
 
 
 class Smooth(Stage):
@@ -29,12 +28,8 @@ class Smooth(Stage):
 
     def connect(self, source: Payload) -> Payload:
         check_predictions(source)
-        if self.step >= self.window:
-            raise HlsError(
-                f"its step of {self.step} predictions must be shorter than its window of {self.window}"
-            )
         scores = source["scores"]
-        self._weighting = Weighting(self.window, self.step, scores.range)
+        self._weighting = Weighting(self.window, self.step, scores.range, "predictions")
         self._sideband = Sideband(source, but=["predicted", "kept"])
         return self._sideband.payload(predicted=Range.below(scores.count), scores=scores.type)
 

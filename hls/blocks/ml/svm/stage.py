@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import numpy as np
 from annotated_types import Interval
-from myhdl import block
 
 from hls.blocks.ml.classifier import check_every_class_is_seen
 from hls.blocks.ml.svm.circuit import svm
@@ -121,7 +120,6 @@ class Svm(Stage):
         caption = "The SVMs kept after each epoch, from the model. The last point has the settled biases."
         return [Plot("Learning curve", "Epoch", "Accuracy (%)", curves, caption=caption)] if curves else []
 
-    @block
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
         """A query takes `vote_cycles`, after any training that it must wait for."""
         return svm(clk, rst, inp, out, RegisterBus(pins), pins["epoch"], self.sizes)

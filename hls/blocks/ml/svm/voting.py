@@ -4,7 +4,6 @@ from typing import Annotated
 
 import numpy as np
 from annotated_types import Interval
-from myhdl import block
 
 from hls.blocks.arith.dot_product import dot_range
 from hls.blocks.common.serial import SerialStage
@@ -73,7 +72,6 @@ class Voting(SerialStage):
     def model(self, beats: Beats) -> Beats:
         return beats.carrying(**vote(self.svms.decide(beats["x"]), len(self.source.classes)))
 
-    @block
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
         """A beat takes `vote_cycles`. The SVMs are a ROM."""
         layout = Layout.holding(self.svms)

@@ -10,6 +10,7 @@ import numpy as np
 from myhdl import always, always_seq, block
 
 from hls.blocks.common.delay import delay, delay_together
+from hls.blocks.common.reduction import tree_level
 from hls.blocks.common.words import lane_at
 from hls.blocks.ml.svm.pairs import FEATURE, Walk, pair_classes
 from hls.blocks.ml.svm.smo.examples import Examples
@@ -38,18 +39,6 @@ def pair_margins(training: Sequence[np.ndarray], sizes: Sizes) -> np.ndarray:
 
 
 @block
-def _larger_halves(clk: Clock, values: Inputs, larger: Outputs) -> Circuit:
-    """The larger of each two neighbours, one clock later. An odd one out meets itself."""
-
-    @always(clk.posedge)
-    def compare() -> None:
-        for i in range(len(larger)):
-            larger[i].next = max(values[2 * i], values[min(2 * i + 1, len(values) - 1)])
-
-    return compare
-
-
-@block
 def class_levels(clk: Clock, rst: Reset, examples: Examples, levels: Outputs, sizes: Sizes) -> Circuit:
     """Raises a class's level to that of each training example that it gets."""
     features, bits = sizes.features, FEATURE.bits
@@ -57,7 +46,7 @@ def class_levels(clk: Clock, rst: Reset, examples: Examples, levels: Outputs, si
     tree = []
     while len(peaks) > 1:
         peaks, values = signals(FEATURE, (len(peaks) + 1) // 2), peaks
-        tree.append(_larger_halves(clk, values, peaks))
+        tree.append(tree_level(clk, True, values, peaks, max))
     level, label, graded = signal(LEVEL), signal(Range.below(sizes.classes)), signal()
 
     @always(clk.posedge)
