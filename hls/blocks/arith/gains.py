@@ -15,7 +15,7 @@ from myhdl import always, always_comb, block
 
 from hls.blocks.arith.division import division_latency, serial_divider
 from hls.blocks.arith.lane_by_lane import LaneUnit
-from hls.blocks.common.delay import delay
+from hls.blocks.common.delay import shift_register
 from hls.blocks.common.register_bank import RegisterBank
 from hls.blocks.common.register_table import TablePort, register_table
 from hls.blocks.common.words import range_of
@@ -161,8 +161,7 @@ def scaler(
 
     return (
         register_table(clk, rst, bank, table, [gains.offsets, gains.divisors], latency=1),
-        delay(clk, start, fetched, 1, rst=rst),
-        delay(clk, fetched, dividing, 1, rst=rst),
+        shift_register(clk, start, [dividing, fetched], rst=rst),
         subtract,
         shift,
         serial_divider(clk, rst, dividing, dividend, stretch, unit.done, quotient),

@@ -12,33 +12,14 @@ from hls.lang.stream import Stream
 
 
 @block
-def delay(
-    clk: Clock, source: In, delayed: Out, cycles: int, enable: Enable = True, rst: Reset | None = None
+def shift_register(
+    clk: Clock, source: In, lanes: Outputs, enable: Enable = True, rst: Reset | None = None
 ) -> Circuit:
-    """`delayed` is `source`, one or more enabled clocks later.
-
-    Give `rst` to flags alone: without it, the line fits the LUTs' shift registers.
-    """
-    taps = [*signals(bool if isinstance(source.val, bool) else range_of(source), cycles - 1), delayed]
-    # always_seq resets only the signals that exist when it is called.
+    """`source` enters the last lane in each enabled clock, so a vector that arrives in order fills them."""
+    last = len(lanes) - 1
     clocked = always(clk.posedge) if rst is None else always_seq(clk.posedge, reset=rst)
 
     @clocked
-    def shift() -> None:
-        if enable:
-            taps[0].next = source
-            for i in range(cycles - 1):
-                taps[i + 1].next = taps[i]
-
-    return shift
-
-
-@block
-def shift_register(clk: Clock, source: In, lanes: Outputs, enable: Enable) -> Circuit:
-    """`source` enters the last lane in each enabled clock, so a vector that arrives in order fills them."""
-    last = len(lanes) - 1
-
-    @always(clk.posedge)
     def shift() -> None:
         if enable:
             for i in range(last):
@@ -46,6 +27,18 @@ def shift_register(clk: Clock, source: In, lanes: Outputs, enable: Enable) -> Ci
             lanes[last].next = source
 
     return shift
+
+
+@block
+def delay(
+    clk: Clock, source: In, delayed: Out, cycles: int, enable: Enable = True, rst: Reset | None = None
+) -> Circuit:
+    """`delayed` is `source`, one or more enabled clocks later.
+
+    Give `rst` to flags alone: without it, the line fits the LUTs' shift registers.
+    """
+    taps = signals(bool if isinstance(source.val, bool) else range_of(source), cycles - 1)
+    return shift_register(clk, source, [delayed, *taps], enable, rst)
 
 
 @block

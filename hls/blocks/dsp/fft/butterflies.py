@@ -10,7 +10,7 @@ from typing import Any
 
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.common.delay import delay
+from hls.blocks.common.delay import delay, shift_register
 from hls.blocks.common.words import range_of
 from hls.blocks.dsp.fft.plan import FftStage
 from hls.lang.numbers import Range
@@ -176,5 +176,4 @@ def _rotator(
                     new_re.next = (re_cos - im_sin + half) >> fraction
                     new_im.next = (re_sin + im_cos + half) >> fraction
 
-    first = delay(clk, sums.coming, multiplying, 1, advance, rst)
-    return rotate, first, delay(clk, multiplying, rotated.coming, 1, advance, rst)
+    return rotate, shift_register(clk, sums.coming, [rotated.coming, multiplying], advance, rst)

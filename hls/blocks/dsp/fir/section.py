@@ -6,7 +6,7 @@ pre-adder, the multiplier and the adder of each lane have the shape of a DSP blo
 
 from myhdl import always, block
 
-from hls.blocks.common.delay import delay
+from hls.blocks.common.delay import delay, shift_register
 from hls.blocks.common.ram_port import WritePort, ram_writer
 from hls.blocks.common.words import lane_at, range_of, word_of
 from hls.blocks.dsp.fir.layout import Layout
@@ -76,9 +76,6 @@ def section(
 
     @always(clk.posedge)
     def multiply() -> None:
-        busy[0].next = cursor.valid
-        for i in range(1, SECTION_LATENCY - 1):
-            busy[i].next = busy[i - 1]
         if busy[2]:
             weight.next = weights[step]
             for i in range(lanes):
@@ -95,4 +92,4 @@ def section(
     if mirror:  # the middle one of an odd number of taps has no partner
         ages = range(count - 1 - start, count - 1 - min(end, count // 2), -1)
         readers.append(_tap_reader(clk, port, cursor, busy, far, ages, layout))
-    return readers, delay(clk, cursor.step, step, 3), multiply
+    return readers, delay(clk, cursor.step, step, 3), shift_register(clk, cursor.valid, busy[::-1]), multiply

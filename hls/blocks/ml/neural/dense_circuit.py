@@ -8,7 +8,7 @@ from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.arith.dot_product import dot_range
 from hls.blocks.common.counter import counter
-from hls.blocks.common.delay import delay
+from hls.blocks.common.delay import delay, shift_register
 from hls.blocks.common.words import range_of
 from hls.blocks.ml.neural.dense import Dense
 from hls.blocks.ml.neural.weights import DRAW, Fetch, drawn_weights, stored_weights
@@ -130,12 +130,7 @@ def _drain(clk: Clock, rst: Reset, sums: Inputs, done: In, out: Serial, layer: D
     scaled = signal(Range(widest.lo >> shift, widest.hi >> shift))
     neuron, is_last = signal(Range.below(layer.neurons)), signal()
     adding, clipping = signal(), signal()
-
-    @always_seq(clk.posedge, reset=rst)
-    def follow() -> None:
-        adding.next = queued.valid
-        clipping.next = adding
-        out.valid.next = clipping
+    follow = shift_register(clk, queued.valid, [out.valid, clipping, adding], rst=rst)
 
     @always(clk.posedge)
     def scale() -> None:
