@@ -51,6 +51,19 @@ def test_every_layout_under_back_pressure(tmp_path, taps, channels, multipliers,
     assert stage.layout.multipliers == multipliers
 
 
+@pytest.mark.parametrize("taps", [EVEN, ODD, [4, -9, 0, 9, -4], [4, -9, 30, 2, 1]])
+def test_the_sums_of_a_step_hold_the_worst_samples(tmp_path, taps):
+    stage = from_file(tmp_path, taps, multipliers=2)
+    payload, beats = recordings(Int[8], 1, [2 * len(taps)])
+    worst = np.where(np.array(taps[::-1]) > 0, -128, 127)
+    run_stages([stage], payload, beats.replace(x=np.concatenate([worst, ~worst])[:, None]))
+
+
+def test_the_published_filters_sums_are_narrower_than_its_totals():
+    layout = attached(1000, **PUBLISHED).layout
+    assert layout.step_sum.bits < layout.total.bits
+
+
 def test_it_rounds_half_up_saturates_and_starts_afresh(tmp_path):
     stage = from_file(tmp_path, [0.5, 0.75], bits=4)
     payload, beats = recordings(Int[8], 1, [5, 1])

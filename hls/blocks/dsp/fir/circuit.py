@@ -101,7 +101,7 @@ def _datapath(
         if number:
             leader, cursor = cursor, Cursor(layout)
             parts.append(delay_together(clk, wires_between(leader, cursor), 1))
-        before, sums = sums, signals(layout.total, layout.lanes)
+        before, sums = sums, signals(layout.step_sum, layout.lanes)
         parts.append(section(clk, port, cursor, before, sums, number, layout))
     parts.append(delay_bundle(clk, rst, marks, late, SECTION_LATENCY + layout.sections - 1))
     return parts, _accumulators(clk, rst, late, sums, out, layout)

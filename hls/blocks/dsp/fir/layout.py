@@ -27,6 +27,11 @@ class Layout:
         self.ring = max(2, 1 << (len(taps) - 1).bit_length())
         largest = sample.magnitude * sum(map(abs, taps.integers))
         self.total = Range(-largest, largest)  # holds every partial sum
+        # What the sections add up in one step. Where this is narrower than a total, Yosys feeds it to the
+        # accumulator's carry chain, which saves a LUT a bit. Between equal widths its choice is arbitrary.
+        weight = max(sum(map(abs, taps.folded[step :: self.steps])) for step in range(self.steps))
+        in_step = min(largest, sample.magnitude * weight * (2 if taps.mirror else 1))
+        self.step_sum = Range(-in_step, in_step)
 
     @staticmethod
     def default(taps: Taps, sample: Range, channels: int, shift: int) -> "Layout":
