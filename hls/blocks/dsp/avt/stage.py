@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hls.blocks.common.serial import SerialStage
 from hls.blocks.common.sideband import Sideband
 from hls.blocks.dsp.avt.arithmetic import Weighting
 from hls.blocks.dsp.avt.circuit import CHANNEL_CYCLES, avt
@@ -9,13 +10,11 @@ from hls.blocks.dsp.recordings import positions, sample_rate, whole_samples
 from hls.lang.beats import Beats
 from hls.lang.payload import Payload
 from hls.lang.ports import Circuit, Clock, Out, Reset
-from hls.lang.stage import Stage
 from hls.lang.stream import Stream
 from hls.lang.units import Duration
-from hls.support.errors import HlsError
 
 
-class Avt(Stage):
+class Avt(SerialStage):
     """Replaces a sample that lies over a standard deviation from its window's mean by that mean."""
 
     window: Duration = "200 ms"  # type: ignore[assignment]
@@ -25,8 +24,6 @@ class Avt(Stage):
         x, rate = source.vector("x"), sample_rate(source)
         window = whole_samples("window", self.window, 2, rate)
         step = whole_samples("step", self.step, 1, rate)
-        if step >= window:
-            raise HlsError(f"its step of {step:,} samples must be shorter than its window of {window:,}")
         self.weighting = Weighting(window, step, x.range)
         return Sideband.tag(source).payload(x=x.type)
 
@@ -36,11 +33,8 @@ class Avt(Stage):
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
         return avt(clk, rst, inp, out, self.weighting)
 
-    def timeout_cycles(self, beats: Beats) -> int:
-        return super().timeout_cycles(beats) + CHANNEL_CYCLES * self.source["x"].count
-
-    def busy_cycles(self, beats: Beats) -> int:
-        return len(beats) * CHANNEL_CYCLES * self.source["x"].count
+    def beat_cycles(self) -> int:
+        return CHANNEL_CYCLES * self.source["x"].count
 
     def sized_by(self, resource: str) -> list[str]:
         return ["window"]

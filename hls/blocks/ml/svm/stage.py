@@ -6,12 +6,12 @@ from typing import Annotated, Any
 
 import numpy as np
 from annotated_types import Interval
-from myhdl import block
 
+from hls.blocks.ml.classifier import check_every_class_is_seen
 from hls.blocks.ml.svm.circuit import svm
 from hls.blocks.ml.svm.file import save_svms
 from hls.blocks.ml.svm.linear_svms import LinearSvms
-from hls.blocks.ml.svm.pairs import check_every_class_is_seen, check_input
+from hls.blocks.ml.svm.pairs import check_input
 from hls.blocks.ml.svm.registers import register_map
 from hls.blocks.ml.svm.session import svm_session
 from hls.blocks.ml.svm.smo.model import passes, split_examples, train
@@ -120,7 +120,6 @@ class Svm(Stage):
         caption = "The SVMs kept after each epoch, from the model. The last point has the settled biases."
         return [Plot("Learning curve", "Epoch", "Accuracy (%)", curves, caption=caption)] if curves else []
 
-    @block
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
         """A query takes `vote_cycles`, after any training that it must wait for."""
         return svm(clk, rst, inp, out, RegisterBus(pins), pins["epoch"], self.sizes)
