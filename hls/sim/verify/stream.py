@@ -148,7 +148,7 @@ class _Sides:
         """Where MyHDL has passed this job, the HDL must take as many cycles and read the same registers."""
         hdl = self.hdl_in(language)
         trace = next((t for ran, t in self.myhdl_runs if ran is job and not compare(job, t)[1]), None)
-        job = job.held_to(trace.observed) if trace else job
+        job = job.held_to(trace.observed) if trace and trace.observed else job
         with bench_folder(hdl, stream_bench(hdl, job.expected, job.traffic, script=job.script)) as bench:
             run = bench.run()
         if failure := verdict(

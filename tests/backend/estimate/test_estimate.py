@@ -75,7 +75,7 @@ def test_a_bare_block_and_the_cache():
     design = load_design("counter.py:counter")
     result = estimate(design)
     assert (result.lut, result.ff, result.bram, result.dsp) == (16, 16, 0, 0)
-    assert "counter.py:7" in {step.location for step in result.path}
+    assert "counter.py:7" in {step.place for step in result.path}
     assert cached_estimate(design) == result
     assert cached_estimate(design, "xc6slx9") is None
 

@@ -182,8 +182,11 @@ class LoopBuilder:
             )
             earlier = len(trial.exits.finished)
             reader.branch(more, lambda: None, finish)
-            has_finals = not earlier and bool(trial.exits.finished)
-            self._go_round(trial, loop, bool(cursor.more and self.form.trips), has_finals)
+            can_finish = len(trial.exits.finished) > earlier
+            if not can_finish:  # its last iteration leaves in another way, and that may be a fault
+                loop.counters = []
+            may_abort = bool(cursor.more and self.form.trips) or not can_finish
+            self._go_round(trial, loop, may_abort, has_finals=can_finish and not earlier)
 
         if trial.back:
             reader.path = trial.back
