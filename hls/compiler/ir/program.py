@@ -6,7 +6,7 @@ is in. A step or a loop defines nets, which are assigned once and which later ex
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -247,6 +247,15 @@ def nets_inside(loop: Loop) -> set[Net]:
     loops = [step for step in all_steps([loop]) if isinstance(step, Loop)]
     carried = {each.net for step in loops for each in step.carried}
     return carried | {net for step in all_steps(loop.body) for net in step.defines}
+
+
+def computed_from(nets: Container[Net], roots: Iterable[Expr]) -> set[Expr]:
+    """The nodes under the roots that read one of these nets, however indirectly."""
+    found: set[Expr] = set()
+    for node in walk(roots):
+        if (node.op is Op.READ and node.detail in nets) or not found.isdisjoint(node.args):
+            found.add(node)
+    return found
 
 
 def with_loops(loop: Loop, change: Callable[[Loop], list[Step]]) -> Loop:

@@ -21,6 +21,7 @@ from hls.compiler.ir.program import (
     Receive,
     Send,
     Store,
+    computed_from,
     nets_read,
 )
 from hls.compiler.schedule.dependences import Dependence, dependences_of, is_block_ram
@@ -68,11 +69,7 @@ class Problem:
 
     def _steady(self) -> set[Expr]:
         varying = {each.net for each in self.carried}.union(*(step.defines for step in self.region.steps))
-        steady: set[Expr] = set()
-        for node in self.nodes:
-            if not (node.op is Op.READ and node.detail in varying) and steady.issuperset(node.args):
-                steady.add(node)
-        return steady
+        return set(self.nodes) - computed_from(varying, self.region.roots)
 
     def _accumulated(self) -> set[Expr]:
         """Products that are added to a carried sum. With a register between, both fit one DSP block."""

@@ -22,6 +22,7 @@ from hls.compiler.ir.program import (
     Rewrite,
     Substitution,
     all_expressions,
+    computed_from,
     nets_inside,
     register,
 )
@@ -118,13 +119,11 @@ def _join_ends(calls: Nest) -> None:
 
 def _costly_invariants(loop: Loop) -> list[Expr]:
     """What is the same in all iterations, and takes a multiplier or a divider. It is done before the loop."""
-    inside, varying, costly = nets_inside(loop), set[Expr](), dict[Expr, None]()
-    for node in walk([*all_expressions(loop.body), *loop.results]):
-        if (node.op is Op.READ and node.detail in inside) or not varying.isdisjoint(node.args):
-            varying.add(node)
-        elif node.op in (Op.DIV, Op.MOD) or (node.op is Op.MUL and not node.args[1].is_const):
-            costly[node] = None
-        elif any(arg in costly for arg in node.args):
+    roots, costly = [*all_expressions(loop.body), *loop.results], dict[Expr, None]()
+    varying = computed_from(nets_inside(loop), roots)
+    for node in (node for node in walk(roots) if node not in varying):
+        takes_a_unit = node.op in (Op.DIV, Op.MOD) or (node.op is Op.MUL and not node.args[1].is_const)
+        if takes_a_unit or any(arg in costly for arg in node.args):
             costly[node] = None
     return list(costly)
 

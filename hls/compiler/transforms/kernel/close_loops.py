@@ -14,6 +14,7 @@ from hls.compiler.ir.program import (
     Step,
     Substitution,
     all_expressions,
+    computed_from,
     nets_inside,
     register,
 )
@@ -58,10 +59,8 @@ def _predicates(steps: list[Step]) -> list[Expr]:
 
 def _results_of(loop: Loop, later: list[Expr], origins: Origins) -> Substitution:
     """Adds to the loop's carried values. What the loop computes anyway is not computed again after it."""
-    inside, varying = nets_inside(loop), set[Expr]()
-    for node in walk([*all_expressions(loop.body), *loop.results]):
-        if (node.op is Op.READ and node.detail in inside) or not varying.isdisjoint(node.args):
-            varying.add(node)
+    inside = nets_inside(loop)
+    varying = computed_from(inside, [*all_expressions(loop.body), *loop.results])
 
     def is_result(node: Expr) -> bool:
         return node.detail in inside if node.op is Op.READ else node in varying and not delays.is_wiring(node)
