@@ -70,14 +70,14 @@ def sim(
         if table:
             write_beats(table, result.output, design.links[-1])
         missed, unchecked = _judge(design, result, stalls)
-        notes = [*design.notes, *unchecked, *_faults(design, result)]
+        notes = [*design.notes, *_lost_constants(design), *unchecked, *_faults(design, result)]
         if page:
             from hls.cli.html.page import report_page
 
             page.write_text(report_page(design, result, _summary(design, result, notes)), encoding="utf-8")
 
     if as_json:
-        keys = ("engine", "cycles", "mismatches", "metrics")
+        keys = ("engine", "cycles", "mismatches", "metrics", "saturations")
         options.print_json({key: getattr(result, key) for key in keys})
         for note in notes:
             click.echo(f"note: {note}", err=True)
@@ -107,6 +107,13 @@ def _judge(design: "StreamDesign", result: "Result", stalls: bool) -> tuple[list
     return missed(known, result.metrics), notes
 
 
+def _lost_constants(design: "StreamDesign") -> list[str]:
+    from hls.compiler.kernel_stage import UserKernel
+
+    kernels = (stage for stage in design.stages if isinstance(stage, UserKernel))
+    return list(dict.fromkeys(note for stage in kernels for note in stage.lost_constants()))
+
+
 def _faults(design: "StreamDesign", result: "Result") -> list[str]:
     from hls.design.test_plan.calls import long_kernels
     from hls.lang.units import counted
@@ -120,7 +127,7 @@ def _faults(design: "StreamDesign", result: "Result") -> list[str]:
 
 def _summary(design: "StreamDesign", result: "Result", notes: list[str]) -> list[tuple[str, str]]:
     from hls.data.metrics import SHARES
-    from hls.lang.units import show_hertz
+    from hls.lang.units import counted, show_hertz
 
     rows = [("data", design.data)]
     if result.cycles is None:
@@ -137,4 +144,5 @@ def _summary(design: "StreamDesign", result: "Result", notes: list[str]) -> list
                 f"{value:.1%}" if key in SHARES else f"{round(value, 3):,}",
             )
         ]
+    rows += [("saturated", f"{line}: {counted(n, 'value')}") for line, n in result.saturations.items()]
     return [*rows, *(("note", note) for note in notes)]

@@ -11,7 +11,7 @@ import numpy as np
 
 from hls.compiler.frontend.kernels.plan import Findings
 from hls.lang.checked_python import EndlessLoop, Iterations
-from hls.lang.fixed import FixedType, as_fixed
+from hls.lang.fixed import FixedType, FixedValue, as_fixed
 from hls.lang.framing import Framing, packet_ends
 from hls.lang.kernel import Kernel
 from hls.lang.numbers import StreamType, shape_of
@@ -96,7 +96,7 @@ def results_of(
     python, value = kernel.python, FAULT
     try:
         if call.arguments is not None:
-            value = python(call.arguments, most_passes, most_steps)
+            value = kernel.converted_result(python(call.arguments, most_passes, most_steps))
         if inspect.isgenerator(value):
             yield from value
             value, call.has_ended = None, True
@@ -181,9 +181,16 @@ def raw_lanes(value: Any, fractions: list[int]) -> list[int]:
     numbers = [value] if type(value) is int else list(flattened(value))
     if not any(fractions) and set(map(type, numbers)) == {int} and len(numbers) == len(fractions):
         return numbers
-    return [
-        n.raw << fraction - n.fraction for n, fraction in zip(map(as_fixed, numbers), fractions, strict=True)
-    ]
+    return [_raw(n, fraction) for n, fraction in zip(map(as_fixed, numbers), fractions, strict=True)]
+
+
+def _raw(number: FixedValue, fraction: int) -> int:
+    if number.fraction <= fraction:
+        return number.raw << fraction - number.fraction
+    raw, lost = divmod(number.raw, 1 << number.fraction - fraction)
+    if lost:
+        raise HlsError(f"the model gives {number}, but its output has only {fraction} fraction bits")
+    return raw
 
 
 @contextmanager

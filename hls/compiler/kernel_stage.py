@@ -296,6 +296,13 @@ class KernelStage(Stage):
         """Those of a large circuit count for more, as each takes longer to simulate."""
         return math.ceil(len(beats) * self._cycles_per_beat) * (1 + len(operations(self.compiled)) // 64)
 
+    def lost_constants(self) -> list[str]:
+        """A note for each line at which a Fixed type clips a constant, wraps it, or rounds it to zero."""
+        return [
+            f"{line}: {first}" + f", and loses {len(others):,} more on this line" * bool(others)
+            for line, (first, *others) in self._findings.lost_constants.items()
+        ]
+
     def facts(self) -> dict[str, Any]:
         facts, declared = facts_of(self.compiled), self.kernel.declared
         if wide := [f"'{name}'" for name, kind in self.kernel.arguments.items() if kind != declared[name]]:

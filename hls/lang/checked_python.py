@@ -130,7 +130,12 @@ class CheckedFunction:
 
     def _inner_kernel(self, kernel: Any) -> Callable[..., Any]:
         """It converts its arguments, and its loops and faults count as this function's."""
-        return lambda *args, **kwargs: self._seen(kernel.kernel_function)(*kernel.converted(*args, **kwargs))
+
+        def call(*args: Any, **kwargs: Any) -> Any:
+            arguments = kernel.converted(*args, **kwargs)
+            return kernel.converted_result(self._seen(kernel.kernel_function)(*arguments))
+
+        return call
 
     def _widening(self, container: Any) -> Any:
         return _WideningList(container) if type(container) is list else container

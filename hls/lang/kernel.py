@@ -9,6 +9,7 @@ from typing import Any, get_args, get_origin, overload
 
 from hls.lang.checked_python import CheckedFunction
 from hls.lang.numbers import MAX_BITS, ArrayType, MemoryType, StreamType, lanes_of, shape_of
+from hls.lang.results import fixed_types, result_converter
 from hls.lang.values import given, is_type, raw_range, released
 from hls.support.errors import HlsError, Location
 
@@ -98,12 +99,23 @@ class Kernel:
     def python(self) -> CheckedFunction:
         return CheckedFunction(self.kernel_function)
 
+    @functools.cached_property
+    def fixed_results(self) -> Any:
+        """The fixed-point types of what it returns or yields."""
+        declared = self.annotations.get("return")
+        yields = inspect.isgeneratorfunction(self.kernel_function)
+        return fixed_types(next(iter(get_args(declared)), None) if yields else declared)
+
+    @functools.cached_property
+    def converted_result(self) -> Callable[[Any], Any]:
+        return result_converter(self.kernel_function, self.fixed_results)
+
     def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
         kinds = self.arguments.values()
         words = sum(lanes_of(kind) for kind in kinds if isinstance(kind, MemoryType))
         streams = StreamType in map(type, kinds) or inspect.isgeneratorfunction(self.kernel_function)
         limit = math.inf if streams else most_passes(max(1, words))  # a stream may go on for ever
-        return released(self.python(self.converted(*args, **kwargs), limit))
+        return released(self.converted_result(self.python(self.converted(*args, **kwargs), limit)))
 
     def converted(self, /, *args: Any, **kwargs: Any) -> list[Any]:
         """The arguments of a call, each as its type."""

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from hls.lang.fixed import FixedType, FixedValue, as_fixed
+from hls.lang.fixed import FixedType, FixedValue, Quotient, as_fixed, clipped
 from hls.lang.numbers import BIT, ArrayType, MemoryType, Range, StreamType, shape_of
 from hls.support.errors import HlsError
 
@@ -66,20 +66,25 @@ def saturate(value: Any, kind: Any) -> Any:
     _check_narrowing(value, kind)
     if isinstance(kind, FixedType):
         return kind.convert(value, "saturate")
-    return min(max(_integer(value), kind.lo), kind.hi)
+    return clipped(_integer(value), kind)
 
 
 def conform(value: Any, kind: Any, name: str) -> Any:
-    """The same value as Python's own integers. Raises OverflowError if it is not one of `kind`."""
+    """The same value as Python's own integers. Raises OverflowError if it is not one of `kind`.
+
+    A fixed-point type converts a float or a quotient, since those have no point of their own.
+    """
     if type(value) is int and type(kind) is Range and kind.lo <= value <= kind.hi:
         return value
     if isinstance(kind, ArrayType):
         return TypedList(value, kind, name)
     if isinstance(kind, FixedType):
+        if isinstance(value, (float, Quotient)):
+            return kind(value)
         raw = as_fixed(value).exact * (1 << kind.fraction)
         if raw.denominator != 1 or raw.numerator not in kind.raw_range:
             raise OverflowError(f"{name} = {value} does not fit {kind}")
-        return kind.from_raw(raw.numerator)
+        return FixedValue(raw.numerator, kind.fraction, getattr(value, "loss", None))
     if not isinstance(value, (numbers.Integral, np.bool_)):
         raise TypeError(f"{name} = {value!r} is not an integer")
     if int(value) not in raw_range(kind):
@@ -100,7 +105,8 @@ def given(value: Any, kind: Any, name: str) -> Any:
             raise ValueError(f"{name} has {len(value)} elements, and not {kind.length}")
         return [given(element, kind.element, name) for element in value]
     if isinstance(kind, FixedType) and not isinstance(value, (FixedValue, numbers.Integral)):
-        value = kind.from_raw(kind.rounded(value))
+        raw = kind.rounded(value)
+        value = kind.from_raw(raw) if raw else kind(value)  # which tells of what is lost
     return conform(value, kind, name)
 
 

@@ -15,6 +15,7 @@ from hls.design.saving import save_trained
 from hls.design.test_plan.traffic import STEADY, Traffic
 from hls.lang.beats import Beats
 from hls.lang.packing import unpack
+from hls.lang.saturations import counting_saturations
 from hls.sim import ENGINE_NAMES
 from hls.sim.compare import compare
 from hls.sim.job import Job, Trace
@@ -36,6 +37,7 @@ class Result:
     output: Beats  # the circuit's, in a hardware run
     metrics: dict[str, Any]
     links: list[Beats]  # the model's beats on every link
+    saturations: dict[str, int] = dataclasses.field(default_factory=dict)  # in the model, by file and line
 
 
 def simulate(
@@ -50,10 +52,12 @@ def simulate(
         raise HlsError(f"there is no engine '{engine}'", hint=did_you_mean(engine, ENGINE_NAMES))
     if engine == "model" and vcd:
         raise HlsError("the model has no waves", hint="Use --vcd with a hardware engine, such as netlist.")
-    links = run_models(design, design.stimulus)
+    with counting_saturations() as counts:
+        links = run_models(design, design.stimulus)
+    saturations = {str(at): counts[at] for at in sorted(counts, key=lambda at: (at.file, at.line))}
     save_trained(design, links)
     if engine == "model":
-        return Result(engine, None, 0, None, links[-1], _scores(design, links, links[-1]), links)
+        return Result(engine, None, 0, None, links[-1], _scores(design, links, links[-1]), links, saturations)
     job = Job(design, links, traffic, vcd)
     engine, trace = _run_by_length(job) if engine == "auto" else (engine, run_engine(engine, job))
     mismatches, difference = compare(job, trace)
@@ -62,7 +66,7 @@ def simulate(
     if response and not mismatches:
         if (cycles := response_cycles(job, trace, functools.partial(run_engine, engine))) is not None:
             metrics["response_cycles"] = cycles
-    return Result(engine, trace.cycles, mismatches, difference, output, metrics, links)
+    return Result(engine, trace.cycles, mismatches, difference, output, metrics, links, saturations)
 
 
 def _scores(design: StreamDesign, links: list[Beats], output: Beats) -> dict[str, float]:

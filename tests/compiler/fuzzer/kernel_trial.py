@@ -28,7 +28,7 @@ from tests.compiler.fuzzer.oracle import Endless, Oracle, numbers_in
 from tests.compiler.fuzzer.trial import Failed, check_refusal, imported, limited, shown
 
 GRAMMAR = grammar.Grammar(
-    *"core containers aliasing closures iterators effects identity numpy library fixed kernels".split()
+    *"core containers aliasing closures iterators effects identity numpy library fixed reals kernels".split()
 )
 HEADER = "from hls import Array, Fixed, Int, State, UInt, kernel, saturate, wrap"
 ROWS, CLOCK_HZ = 16, 20e6

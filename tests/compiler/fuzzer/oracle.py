@@ -1,7 +1,7 @@
 """A program's kernels as plain CPython runs them, with none of hlsflow's model.
 
 It departs from the undecorated function only where docs/kernels.md does: NumPy's integers are widened,
-and a typed variable or a kernel's argument is converted to its type.
+a typed variable or a kernel's argument is converted to its type, and so is a float or a quotient in a result.
 """
 
 import ast
@@ -10,12 +10,12 @@ import inspect
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import get_origin
+from typing import get_args, get_origin
 
 import numpy as np
 
 import hls
-from hls.lang.fixed import FixedType, FixedValue
+from hls.lang.fixed import FixedType, FixedValue, Quotient
 from hls.lang.numbers import ArrayType, MemoryType
 
 MOST_PASSES = 100  # of while loops in one call
@@ -66,7 +66,9 @@ class Oracle:
         def call(*arguments, **keywords):
             bound = signature.bind(*arguments, **keywords)
             bound.apply_defaults()
-            return function(*(_argument(v, function.__annotations__[n]) for n, v in bound.arguments.items()))
+            types = function.__annotations__
+            result = function(*(_argument(v, types[n]) for n, v in bound.arguments.items()))
+            return _result(result, types.get("return"))
 
         call.reset = lambda: [state.reset() for state in self.states]
         return call
@@ -81,9 +83,26 @@ def _argument(value, kind):
         if len(value) != kind.length:
             raise ValueError
         return [_argument(element, kind.element) for element in value]
-    if isinstance(kind, FixedType) and isinstance(value, float):
-        value = FixedValue(math.floor(value * 2**kind.fraction + 0.5), kind.fraction)
+    if isinstance(kind, FixedType) and isinstance(value, (float, Quotient)):
+        value = FixedValue(_raw(value, kind), kind.fraction)
     return _converted(value, kind)
+
+
+def _result(value, kind):
+    if inspect.isgenerator(value) and get_origin(kind):
+        return (_result(each, get_args(kind)[0]) for each in value)
+    if type(value) is tuple and get_origin(kind) is tuple:
+        return tuple(map(_result, value, get_args(kind)))
+    if type(value) is list and isinstance(kind, ArrayType) and isinstance(kind.element, FixedType):
+        return [_result(each, kind.element) for each in value]
+    is_rounded = isinstance(kind, FixedType) and isinstance(value, (float, Quotient))
+    return _converted(value, kind) if is_rounded else value
+
+
+def _raw(value, kind):
+    scaled = Fraction(*numbers_in(value)) * 2**kind.fraction
+    roundings = {"even": round, "floor": math.floor, "zero": int}
+    return roundings.get(kind.rounding, lambda exact: (2 * exact + 1) // 2)(scaled)
 
 
 def _converted(value, kind):
@@ -93,6 +112,12 @@ def _converted(value, kind):
         return _TypedArray(value, kind)
     if kind is int:
         return value
+    if isinstance(kind, FixedType) and isinstance(value, (float, Quotient)):
+        raw, half = _raw(value, kind), 2 ** (kind.bits - 1)
+        raw = (
+            (raw + half) % (2 * half) - half if kind.overflow == "wrap" else sorted([-half, raw, half - 1])[1]
+        )
+        return FixedValue(raw, kind.fraction)
     if not isinstance(value, (int, np.integer, np.bool_, *[FixedValue] * isinstance(kind, FixedType))):
         raise TypeError
     (number,) = numbers_in(value)
@@ -191,6 +216,8 @@ def numbers_in(value):
     """A result's exact values, in order, whatever their types."""
     if isinstance(value, FixedValue):
         return [Fraction(value.raw, 1 << value.fraction)]
+    if isinstance(value, Quotient):
+        return [value.exact]
     if isinstance(value, int):
         return [int.__int__(value)]
     if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.dtype.kind != "V"):

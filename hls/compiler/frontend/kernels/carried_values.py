@@ -9,6 +9,7 @@ from hls.compiler.frontend.kernels.fixed_point import kind_of
 from hls.compiler.frontend.kernels.loop_ranges import NO_CHANGE, Guess, drift, widen
 from hls.compiler.frontend.kernels.memories import RamArray, Words, one_of, options_of, position_among
 from hls.compiler.frontend.kernels.predicates import Route
+from hls.compiler.frontend.kernels.reals import Real
 from hls.compiler.frontend.reading.constants import is_same
 from hls.compiler.frontend.reading.statements import LoopExits
 from hls.compiler.frontend.reading.values import Mutable, Num, Reader, Row, Unusable, reachable
@@ -57,8 +58,11 @@ class CarriedValues:
             return Num(ops.read(nets[slot]), guess.kind)
 
         head = self._mapped(self._encoded(start.store), at_head)
-        hint = "Keep its type and length. For a stack or a queue, use a deque with a maxlen."
         for key in self.lost:
+            if isinstance(start.store.get(key), (float, Real)):
+                hint = f"No float is carried around a loop. Write `{_name((key,))}: Fixed[32, 16] = ...`."
+            else:
+                hint = "Keep its type and length. For a stack or a queue, use a deque with a maxlen."
             head[key] = Unusable(
                 HlsError(
                     f"what '{_name((key,))}' is changes from one iteration of a loop to the next", hint=hint

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import ast
-import math
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 from hls.compiler.frontend.reading.kinds import BOOL, INT, Kind
@@ -73,19 +71,9 @@ def arithmetic(op: type, a: Num, b: Num) -> Num:
             ops.power(a.expr, b.expr), Scaled(fraction=fraction_of(a) * b.expr.detail, uniform=uniform)
         )
     raise HlsError(
-        "fixed-point numbers have +, -, *, **, <<, >> and the comparisons",
+        "fixed-point numbers have +, -, *, /, **, <<, >> and the comparisons",
         hint="For anything else, work on the integer x.raw, and return with Type.from_raw().",
     )
-
-
-def threshold(value: float, beside: Num) -> Num:
-    """A short constant that compares with every value of `beside` as this float does."""
-    fraction, limits = fraction_of(beside), beside.expr.range
-    scaled = value if math.isinf(value) else Fraction(value) * (1 << fraction)
-    raw = Fraction(min(max(scaled, limits.lo - 1), limits.hi + 1))
-    if raw.denominator == 1:
-        return Num(ops.const(int(raw)), Scaled(fraction=fraction))
-    return Num(ops.const(2 * math.floor(raw) + 1), Scaled(fraction=fraction + 1))
 
 
 def rounded(value: Expr, drop: int, rounding: str) -> Expr:

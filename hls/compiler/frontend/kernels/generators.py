@@ -19,6 +19,7 @@ class GeneratorCall(PythonIterator):
     def __init__(self, reader: Reader, node: Definition, scope: Scope, arguments: dict[str, Any]) -> None:
         super().__init__(reader)
         self.node, self.scope, self.arguments = node, scope, arguments
+        self.convert: Callable[[Any], Any] = lambda value: value  # what it yields, as a kernel's type does
 
     def referents(self) -> Iterable[Any]:
         return self.arguments.values()
@@ -35,6 +36,7 @@ class GeneratorCall(PythonIterator):
         consumer |= {"loops": [*reader.loops, exits], "calling": list(reader.calling)}
 
         def take(value: Any) -> None:
+            value = self.convert(value)
             producer, before, exits.continued = _switch(reader, consumer), reader.waiting, []
             try:
                 ends = reader.attempt(lambda: body(value))

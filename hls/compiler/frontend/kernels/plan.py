@@ -31,6 +31,8 @@ class Plan:
 class Findings:
     faults: list[tuple[Location | None, str]] = field(default_factory=list)
     notes: dict[Location | None, str] = field(default_factory=dict)  # where plain Python differs on purpose
+    # By line, what Fixed types have clipped, wrapped or rounded to zero.
+    lost_constants: dict[Location | None, dict[str, None]] = field(default_factory=dict)
     decisions: set[Location] = field(default_factory=set)  # the lines at which the data chooses a way
     states: list[Any] = field(default_factory=list)
     streamed: dict[str, tuple[int, int | None]] = field(

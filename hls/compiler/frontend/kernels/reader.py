@@ -1,7 +1,6 @@
 """The reader's kernel dialect: types, fixed point, state, and the places where Python can raise."""
 
 import ast
-import math
 import operator
 from functools import partial
 from typing import Any
@@ -9,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from hls.compiler.frontend.kernels import fixed_point, storage
-from hls.compiler.frontend.kernels.fixed_point import Scaled, any_scaled, fraction_of, kind_of
+from hls.compiler.frontend.kernels.fixed_point import any_scaled, fraction_of, kind_of
 from hls.compiler.frontend.kernels.memories import RamArray, elements_of, options_of
 from hls.compiler.frontend.kernels.plan import MOST_REGISTERS, Plan
-from hls.compiler.frontend.kernels.standard_library import LibraryReader
+from hls.compiler.frontend.kernels.real_reader import RealReader, is_real
 from hls.compiler.frontend.reading import kinds
 from hls.compiler.frontend.reading.lists import Choice
-from hls.compiler.frontend.reading.operations import COMPARISONS
 from hls.compiler.frontend.reading.source import Definition, Scope
 from hls.compiler.frontend.reading.values import Intrinsic, Mutable, Num, Row, Symbolic, Unusable
 from hls.compiler.ir import ops
@@ -24,7 +22,7 @@ from hls.compiler.ir.linear import constant_gap
 from hls.compiler.ir.netlist import Table
 from hls.compiler.ir.program import Array, Load, register
 from hls.lang import values
-from hls.lang.fixed import FixedType, FixedValue
+from hls.lang.fixed import FixedType
 from hls.lang.kernel import Kernel
 from hls.lang.numbers import ArrayType, MemoryType, Range, StreamType
 from hls.lang.values import State, is_type, raw_range
@@ -34,7 +32,7 @@ TABLED_EXPONENTS = Range(0, 64)
 FEWEST_ROM_WORDS = 512
 
 
-class KernelReader(LibraryReader):
+class KernelReader(RealReader):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self._reading = "state"  # the name that is being looked up
@@ -43,10 +41,9 @@ class KernelReader(LibraryReader):
         self.functions[values.saturate] = partial(_narrow, "saturate")
 
     def lift(self, value: Any) -> Any:
-        if isinstance(value, FixedValue):
-            return Num(ops.const(value.raw), Scaled(fraction=value.fraction))
         if isinstance(value, State):
             if value not in self.states:
+                self.note_loss(value.init)
                 self.states[value] = storage.held_state(self, value, self._reading)
             return self.states[value]
         return super().lift(value)
@@ -149,8 +146,8 @@ class KernelReader(LibraryReader):
             raise HlsError("recursion has no circuit", hint="Write it as a loop.")
 
     def call(self, function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
-        if isinstance(function, FixedType) and len(arguments) == 1 and isinstance(arguments[0], Symbolic):
-            return fixed_point.narrowed(self.number(arguments[0]), function, function.overflow)
+        if isinstance(function, FixedType) and len(arguments) == 1 and not keywords:
+            return self.converted(arguments[0], function)
         if isinstance(function, FixedType):
             return self.native(function, *arguments, **keywords)
         if function is State:
@@ -162,7 +159,8 @@ class KernelReader(LibraryReader):
         if isinstance(function, Kernel):
             named = self.bound(function.signature, arguments, keywords)
             arguments = [self._given(named[name], kind, name) for name, kind in function.declared.items()]
-            function, keywords = function.kernel_function, {}
+            result, types = super().call(function.kernel_function, arguments, {}), function.fixed_results
+            return self.inner_result(result, types) if types else result
         return super().call(function, arguments, keywords)
 
     def _given(self, value: Any, declared: Any, name: str) -> Any:
@@ -180,6 +178,8 @@ class KernelReader(LibraryReader):
             return self.new_list([self._given(each, declared.element, name) for each in self.iterate(value)])
         if isinstance(value, (float, np.floating)) and isinstance(declared, FixedType):
             return self.native(values.given, value, declared, name)
+        if is_real(value) and isinstance(declared, FixedType):
+            value = self.rounded_argument(value, declared, name)
         number = self.conform(value, declared, name, anywhere=True)
         return self.result(number.expr, number.kind)
 
@@ -187,33 +187,6 @@ class KernelReader(LibraryReader):
 
     def unify(self, numbers: list[Num]) -> list[Num]:
         return fixed_point.aligned(numbers) if any_scaled(*numbers) else super().unify(numbers)
-
-    def binary(self, op: type, left: Any, right: Any) -> Any:
-        if not self._unused and any(isinstance(side, Num) and any_scaled(side) for side in (left, right)):
-            if op is ast.Div:
-                raise HlsError(
-                    "fixed-point numbers have no division",
-                    hint="Shift with >>, multiply by a Fixed reciprocal, or use // on x.raw.",
-                )
-            for side in (left, right):
-                if isinstance(side, float):
-                    raise HlsError(
-                        f"the float {side} meets a fixed-point number, and has no stated precision",
-                        hint=f"Convert it first, as in Fixed[16, 14]({side}).",
-                    )
-        return super().binary(op, left, right)
-
-    def compare(self, op: type, left: Any, right: Any) -> Any:
-        def exact(value: Any, other: Any) -> Any:
-            is_threshold = isinstance(value, float) and not math.isnan(value) and isinstance(other, Num)
-            return fixed_point.threshold(value, self.number(other)) if is_threshold else value
-
-        if op not in COMPARISONS:
-            return super().compare(op, left, right)
-        result = super().compare(op, exact(left, right), exact(right, left))
-        if isinstance(left, np.floating) or isinstance(right, np.floating):
-            return Num(self.number(result).expr, kinds.COMPARED)
-        return result
 
     def check_divisor(self, divisor: Expr) -> None:
         if divisor is ops.ZERO:
@@ -336,7 +309,7 @@ class KernelReader(LibraryReader):
         self, value: Any, declared: Any, name: str, may_fault: bool = True, anywhere: bool = False
     ) -> Num:
         """The value as one of this type. In a loop, or `anywhere`, one that does not fit is a fault."""
-        number, limits = self.number(value), raw_range(declared)
+        number, limits = self.number(self.stored(value, declared, name)), raw_range(declared)
         shown = "a bool" if declared is bool else declared
         shift = getattr(declared, "fraction", 0) - fraction_of(number)
         if shift < 0 or (any_scaled(number) and not isinstance(declared, FixedType)):
@@ -408,6 +381,7 @@ class KernelReader(LibraryReader):
         super().bind(name, value)
 
     def _converted(self, value: Any, declared: Any, name: str) -> Num:
+        value = self.stored(value, declared, name)
         number, converted = self.number(value), self.conform(value, declared, name)
         if any_scaled(converted) and number.kind != converted.kind and number.expr is not ops.ZERO:
             self.note(f"'{name}' becomes {declared}; in the undecorated function its point does not move")
@@ -432,7 +406,4 @@ def _type_of(scope: Scope | None, name: str) -> tuple[Scope | None, str]:
 
 
 def _narrow(overflow: str, reader: KernelReader, value: Any, kind: Any) -> Any:
-    if isinstance(value, float) and isinstance(kind, FixedType):
-        return reader.native(kind.convert, value, overflow)
-    narrowed = fixed_point.narrowed(reader.number(value), kind, overflow)
-    return reader.result(narrowed.expr, narrowed.kind)
+    return reader.narrowed(value, kind, overflow)

@@ -54,7 +54,7 @@ class Results:
                 parts.append(options[0].shape)
             else:
                 flat.append(Row(tuple(self._numbers(value, declared))))
-                parts.append(None if reader.is_number(value) else len(flat[-1].elements))
+                parts.append(None if reader.is_scalar(value) else len(flat[-1].elements))
         if 0 in parts or not parts or self.parts not in (None, parts):
             raise HlsError("every return or yield must give the same number of values, and one at least")
         self.parts, self.is_tuple = parts, is_tuple
@@ -62,12 +62,10 @@ class Results:
 
     def _numbers(self, value: Any, declared: Any) -> list[Num]:
         reader = self.reader
-        if reader.is_number(value) or value is None or isinstance(value, (str, float, dict)):
+        if reader.is_scalar(value) or value is None or isinstance(value, (str, float, dict)):
             scalar = shape_of(declared)[0]
             return [
-                reader.conform(value, scalar, "the result", False)
-                if is_type(scalar)
-                else reader.number(value)
+                reader.conform(value, scalar, "the result", False) if is_type(scalar) else reader.sent(value)
             ]
         if reader.is_iterator(value):
             raise HlsError("a kernel cannot return an iterator", hint="Return list(...) of it.")

@@ -198,8 +198,8 @@ def test_ranges_give_the_width(tmp_path, body, output):
 @pytest.mark.parametrize(
     ("body", "line", "rule", "way_out"),
     [
-        ("return x * 0.5", 1, "the float 0.5", "Scale it"),
-        ("return x / 2", 1, "/ gives a float", "Write //"),
+        ("return x * 0.5", 1, "a float", "Fixed["),
+        ("return x / 2", 1, "a float", "// is division"),
         ("return {1: 2}[x]", 1, "dict", "tuple"),
         ("return f'{x}'", 1, "a string has no circuit", "integers"),
         ("return 'big' if x else 'small'", 1, "depends on the data", "number"),
