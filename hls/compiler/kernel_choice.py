@@ -143,9 +143,19 @@ class _Chooser:
                 hint,
             )
         speed_up, before = 1, math.inf
-        while speed_up <= MOST_SPEED_UP and (speed_up <= 2 or _interval(compiled) < before):
+        while speed_up <= MOST_SPEED_UP and (
+            speed_up <= 2 or _interval(compiled) < before or _gains_if_whole(compiled)
+        ):
             before = _interval(compiled)
-            yield (compiled := self._compile(program, speed_up=speed_up, overlaps_calls=True))
+            compiled = self._compile(program, speed_up=speed_up, overlaps_calls=True)
+            if (
+                _interval(compiled) <= ii
+                and not compiled.program.calls.inner
+                and not _takes_a_stream(program)
+            ):
+                # While calls overlap, each cycle of the pipeline needs its own copy of the arguments.
+                yield self._compile(program, speed_up=speed_up)
+            yield compiled
             speed_up *= 2
 
     # Refusals
@@ -204,6 +214,22 @@ def _interval(compiled: Compiled) -> float:
 
 def _loops(program: Program) -> list[Loop]:
     return [step for step in program.steps if isinstance(step, Loop) and step is not program.calls]
+
+
+def _gains_if_whole(compiled: Compiled) -> bool:
+    """A short inner loop on a recurrence gains from unrolling only once it is unrolled whole."""
+    nested = [inner for loop in _loops(compiled.program) for inner in loop.inner]
+    return any(
+        (each.limit and each.limit.kind == "recurrence")
+        and (loop := each.region.loop)
+        and (loop in nested or sum(source.what != "call" for source in loop.sources) > 1)
+        and (loop.sources[-1].trips or math.inf) <= MOST_SPEED_UP
+        for each in compiled.schedules.of.values()
+    )
+
+
+def _takes_a_stream(program: Program) -> bool:
+    return any(loop.per_beat != 0 for loop in _loops(program))
 
 
 def _overlaps(program: Program) -> bool:

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from hls.compiler import delays
 from hls.compiler.ir import ops
 from hls.compiler.ir.program import Loop, Program, Send
 from hls.compiler.ir.verifier import InvalidProgram, verify_program
@@ -18,10 +19,15 @@ from hls.compiler.transforms.kernel.close_loops import close_loops
 from hls.compiler.transforms.kernel.dead_code import remove_dead_code
 from hls.compiler.transforms.kernel.fill_states import fill_states
 from hls.compiler.transforms.kernel.flatten import flatten_nests
+from hls.compiler.transforms.kernel.fuse_fills import fuse_fills
 from hls.compiler.transforms.kernel.late_abort import abort_late
 from hls.compiler.transforms.kernel.merge_accesses import merge_accesses
+from hls.compiler.transforms.kernel.merge_equals import merge_equals
+from hls.compiler.transforms.kernel.pack import pack_arrays
 from hls.compiler.transforms.kernel.partition import partition_arrays
 from hls.compiler.transforms.kernel.promote import promote_arrays
+from hls.compiler.transforms.kernel.roms import tables_in_roms
+from hls.compiler.transforms.kernel.rotate import rotate_lists
 from hls.compiler.transforms.kernel.streams import drop_idle_peek, mark_last_beat, send_from_loop
 from hls.compiler.transforms.kernel.unroll import unroll_loops
 from hls.lang.numbers import Range
@@ -47,6 +53,10 @@ def passes(options: Options, program: Program) -> dict[str, Callable[[Program], 
         "close loops": close_loops,
         "promote arrays": functools.partial(promote_arrays, all_of_them=options.in_registers),
         "remove dead code": remove_dead_code,
+        "fuse fills": fuse_fills,
+        "rotate": rotate_lists,
+        "merge equals": merge_equals,
+        "pack": pack_arrays,
         "unroll": functools.partial(unroll_loops, speed_up=options.speed_up),
         "partition": partition_arrays,
         "bank": bank_arrays,
@@ -55,6 +65,7 @@ def passes(options: Options, program: Program) -> dict[str, Callable[[Program], 
         "mark the last beat": mark_last_beat,
         "abort late": abort_late,
         "flatten": functools.partial(flatten_nests, pays=pays, calls_too=options.overlaps_calls),
+        "tables in ROMs": tables_in_roms if options.target.budget >= delays.BLOCK_RAM else lambda same: same,
         "send from the last loop": send_from_loop,
         "remove dead code again": remove_dead_code,
         "fill states": fill_states,

@@ -211,6 +211,14 @@ class Loop:
         return [each.final for each in self.carried if each.final]
 
     @property
+    def counter(self) -> Net | None:
+        """Its one counter, if nothing but that ends it."""
+        if len(self.counters) != 1 or self.abort is not ops.ZERO:
+            return None
+        net, trips = self.counters[0].net, self.counters[0].trips
+        return net if self.again is ops.ne(ops.read(net), ops.const(trips - 1)) else None
+
+    @property
     def inner(self) -> list[Loop]:
         return [step for step in self.body if isinstance(step, Loop)]
 

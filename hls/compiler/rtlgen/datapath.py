@@ -107,7 +107,10 @@ class Datapath:
 
     def _delayed(self, node: Expr, born: int, cycle: int) -> Expr:
         hold = None if node in self.steady else self.hold
-        chain = self._chains.setdefault(node, [self.kept[node]] if node in self.kept and not hold else [])
+        first = [self.kept[node]] if node in self.kept and not hold else []
+        if hold and node in self.held_in and self.held_in[node][1] == born:
+            first = [self.held_in[node][0]]
+        chain = self._chains.setdefault(node, first)
         wanted = (cycle - born - 1) // hold if hold else 0
         while len(chain) <= wanted:
             written = born + len(chain) * (hold or 0)

@@ -5,7 +5,7 @@ it, its earliest cycle is raised, and all is placed again. If that never ends, t
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hls.compiler import delays
 from hls.compiler.ir import ops
@@ -31,6 +31,7 @@ from hls.compiler.schedule.times import Time, Times
 from hls.compiler.schedule.units import Units
 
 ROUNDS = 12
+FEWEST_POSTPONED_BITS = 128
 
 
 class IntervalTooShort(Exception):
@@ -62,6 +63,18 @@ class Problem:
         # What decides on a beat starts at once. The rest waits for the beat to be in its registers.
         deciding = nets_read([region.again, *(step.when for step in self.receives)])
         self.deciding = deciding.union(*(self.sources.get(net, ()) for net in deciding))
+        self.captured = self._captured() if budget >= delays.INPUT + delays.LEVEL else {}
+
+    def _captured(self) -> dict[Expr, Net]:
+        """Words of a beat that are held for later iterations. At the port, that takes only an enable."""
+        taken = {(step.when, ops.read(net)) for step in self.receives for net in step.words}
+        return {
+            each.next: each.net
+            for each in self.carried
+            if each.next.op is Op.MUX
+            and each.next.args[:2] in taken
+            and each.next.args[2] is ops.read(each.net)
+        }
 
     def _rank(self, each: Carried) -> tuple[int, bool]:
         """Those that others come from are first, and a mere copy is last in its recurrence."""
@@ -90,15 +103,26 @@ class Effort:
 
     shares: bool = False  # multipliers
     chains: bool = False  # logic may follow the input port, and a carried value as it is computed
+    forwards: bool = True  # a word from a store to a load of the same cycle
 
 
 def schedule_at(problem: Problem, interval: int, copies: dict[Array, int], effort: Effort) -> Schedule:
     """Raises IntervalTooShort."""
     scheduler = _Scheduler(problem, interval, copies, effort)
-    for _ in range(ROUNDS):
-        if not (late := scheduler.attempt()):
-            return scheduler.result()
-    raise IntervalTooShort(scheduler.cause(late))
+    if late := scheduler.settle():
+        raise IntervalTooShort(scheduler.cause(late))
+    schedule = scheduler.result()
+    # A carried value that is only wanted late need not be there early, and then wait in a row of registers.
+    for slack in (1, 0):
+        wanted = scheduler.wanted_late(schedule.written, interval - slack)
+        if sum(net.range.bits for net in wanted) < FEWEST_POSTPONED_BITS:
+            break
+        other = _Scheduler(problem, interval, copies, effort)
+        other.ready |= wanted
+        if not other.settle() and (later := other.result()).end <= schedule.end:
+            if all(later.cycles[step] <= cycle for step, cycle in schedule.cycles.items()):
+                return later
+    return schedule
 
 
 class _Scheduler:
@@ -108,10 +132,40 @@ class _Scheduler:
         self.earliest: dict[Access, int] = dict.fromkeys(self.region.steps, 0)
         self._keeps_order = True  # of accesses, from one iteration to the next
         waits = int(bool(problem.receives) and not effort.chains)
-        self.ready = {c.net: Time(0 if c.net in problem.deciding else waits) for c in problem.carried}
+        self.captured = {} if effort.chains else problem.captured
+        self.early = problem.deciding | nets_read(self.captured)
+        self.ready = {c.net: Time(0 if c.net in self.early else waits) for c in problem.carried}
         self.before: dict[Access, list[Dependence]] = {step: [] for step in self.region.steps}
-        for dependence in problem.dependences:
+        self.dependences = [
+            replace(each, gap=1) if each.is_forwarded and not effort.forwards else each
+            for each in problem.dependences
+        ]
+        for dependence in self.dependences:
             self.before[dependence.second].append(dependence)
+
+    def settle(self) -> list[Limit]:
+        """Gives the reasons for which it would not, if any."""
+        for _ in range(ROUNDS):
+            if not (late := self.attempt()):
+                break
+        return late
+
+    def wanted_late(self, written: dict[Net, int], ahead: int) -> dict[Net, Time]:
+        """A later time for each carried net that goes to the output alone, and outlives its register."""
+        sends = [step for step in self.region.steps if isinstance(step, Send)]
+        others = (
+            step.when if isinstance(step, Send) else x for step in self.region.steps for x in step.operands
+        )
+        urgent = nets_read([*others, self.region.again])
+        urgent = urgent.union(*(self.problem.sources.get(net, ()) for net in urgent))
+        return {
+            net: Time(cycle - ahead)
+            for net, cycle in (self._last_reads() if sends else {}).items()
+            if net in self.ready
+            and net not in urgent
+            and written.get(net, cycle) < cycle
+            and Time(cycle - ahead) > self.ready[net]
+        }
 
     def attempt(self) -> list[Limit]:
         """Places everything. Gives the reasons for which it must be placed again."""
@@ -147,7 +201,7 @@ class _Scheduler:
             return self.ready.get(node.detail, Time(0))
         if self.units.takes(node):
             return self.units.book(node, self.times)
-        if node in self.problem.accumulated:
+        if node in self.problem.accumulated or node in self.captured:
             return Time(self.times.after_operands(node).cycle, self.budget)
         return None
 
@@ -186,7 +240,8 @@ class _Scheduler:
             cycle = max(earliest, times.after(step.when, operands, delays.PORT).cycle)
             port = min(delays.INPUT, self.budget)
             for net in step.words:
-                times.of[ops.read(net)] = Time(cycle, port if self.effort.chains else self.budget)
+                is_early = self.effort.chains or net in self.early - self.problem.deciding
+                times.of[ops.read(net)] = Time(cycle, port if is_early else self.budget)
             times.of[ops.read(step.last)] = Time(
                 cycle, port if step.last in self.problem.deciding else self.budget
             )
@@ -245,11 +300,7 @@ class _Scheduler:
         return True
 
     def _broken_dependences(self) -> list[Limit]:
-        late = [
-            each.second
-            for each in self.problem.dependences
-            if self._delay(each.second, self._first_cycle(each))
-        ]
+        late = [each.second for each in self.dependences if self._delay(each.second, self._first_cycle(each))]
         # Waiting for a beat after the first cycle stops the pipeline, so earlier results must be out.
         for opening in self.problem.receives[:1] if self.region.loop else ():
             sent = [
@@ -276,7 +327,7 @@ class _Scheduler:
         end = max([self.decided, leaving, *written.values(), *self.cycles.values()])
         forwarded = [
             each
-            for each in self.problem.dependences
+            for each in self.dependences
             if each.is_forwarded and self.cycles[each.second] == self._first_cycle(each)
         ]
         interval = self.interval if region.loop else end + 1

@@ -1,5 +1,6 @@
 """The shortest interval at which a region can be scheduled, and what it costs in copies of RAMs."""
 
+import contextlib
 import functools
 import itertools
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from hls.compiler import delays
 from hls.compiler.delays import Family
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Op, walk
-from hls.compiler.ir.program import Array, Origins, Receive, Send
+from hls.compiler.ir.program import Array, Origins, Receive, Send, Store
 from hls.compiler.schedule.modulo import Effort, IntervalTooShort, Problem, schedule_at
 from hls.compiler.schedule.regions import Region, feedback
 from hls.compiler.schedule.schedule import Limit, Schedule
@@ -20,6 +21,7 @@ from hls.compiler.transforms.kernel.split_wide import split_wide
 
 UNLIMITED = 1 << 30  # the interval of a stretch, which never overlaps with itself
 LONGEST_INTERVAL = 1 << 16
+MOST_FORWARDED_BITS = 128
 MOST_COPIES, MOST_COPIED_BITS = 16, 1 << 20  # of one RAM. An unroll that is asked for lifts the second.
 
 
@@ -51,7 +53,7 @@ class RegionScheduler:
         region = region.rewritten(share_carries(region.roots, budget, self.origins))
         sources = feedback(region)
         computed = (each.net for each in region.carried if each.next.core.op is not Op.READ)
-        late = [net for net in computed if net in sources[net]]
+        late = {net: len(sources[net]) for net in computed if net in sources[net]}
         new = reshape_arithmetic(region.roots, late, self.target.family, sharing, self.origins)
         region = region.rewritten(new)
         if speculates:
@@ -98,7 +100,7 @@ class RegionScheduler:
         failures = []
         for problem, shares, chains in itertools.chain(attempts, self._unshared()):
             try:
-                return schedule_at(problem, interval, copies, _effort(problem, shares, chains))
+                return _forwarding_little(problem, interval, copies, _effort(problem, shares, chains))
             except IntervalTooShort as failure:
                 failures.append(failure)
         raise next((each for each in reversed(failures) if each.limit.kind), failures[-1])
@@ -127,6 +129,16 @@ class RegionScheduler:
             return MOST_COPIES
         affordable = 1 + MOST_COPIED_BITS // (array.length * array.range.bits)
         return min(MOST_COPIES, affordable) if self.target.may_copy else 1
+
+
+def _forwarding_little(problem: Problem, interval: int, copies: dict[Array, int], effort: Effort) -> Schedule:
+    """Forwarding takes a multiplexer for each bit. Where those are many, loads rather wait for a cycle."""
+    schedule = schedule_at(problem, interval, copies, effort)
+    stores = (each.first for each in schedule.forwarded)
+    if sum(store.array.range.bits for store in stores if isinstance(store, Store)) > MOST_FORWARDED_BITS:
+        with contextlib.suppress(IntervalTooShort):
+            return schedule_at(problem, interval, copies, replace(effort, forwards=False))
+    return schedule
 
 
 def _effort(problem: Problem, shares: bool, chains: bool = False) -> Effort:

@@ -13,7 +13,7 @@ from hls.compiler.frontend.kernels.memories import RamArray, one_of, options_of,
 from hls.compiler.frontend.kernels.plan import Keeps, NoBound, Plan, TooLarge
 from hls.compiler.frontend.kernels.predicates import PredicatedReader
 from hls.compiler.frontend.kernels.streams import ENDED
-from hls.compiler.frontend.reading.iterators import Indexed
+from hls.compiler.frontend.reading.iterators import Enumerate, Indexed, SequenceIterator, Zip
 from hls.compiler.frontend.reading.library import Span
 from hls.compiler.frontend.reading.lists import ListObject
 from hls.compiler.frontend.reading.paths import Path
@@ -166,6 +166,10 @@ class LoopReader(PredicatedReader):
 
     def _holds_rams(self, source: Any) -> bool:
         """A list of deques or of Memories. Each has ports of its own, so they can work side by side."""
+        if isinstance(source, (Enumerate, Zip)):
+            return any(map(self._holds_rams, source.sources))
+        if isinstance(source, SequenceIterator):
+            source = Row(source.sequence) if isinstance(source.sequence, tuple) else source.sequence
         held = self.iterate(source) if isinstance(source, (ListObject, Row)) else []
         return any(
             isinstance(each, Deque) or (isinstance(each, RamArray) and not each.is_row) for each in held

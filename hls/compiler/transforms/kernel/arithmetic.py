@@ -3,8 +3,9 @@
 import heapq
 import itertools
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 
 from hls.compiler import delays
 from hls.compiler.delays import Family
@@ -17,6 +18,7 @@ from hls.compiler.transforms.kernel.division import divide
 from hls.lang.numbers import Range
 
 LUTS_WORTH_A_DSP = 72
+CHAIN = 4  # products
 FEEDBACK = 1000.0  # counts as so late that it joins a sum last, which keeps the recurrence short
 
 
@@ -28,11 +30,12 @@ class Term:
 
 
 def reshape_arithmetic(
-    roots: list[Expr], late: Iterable[Net], family: Family, interval: int, origins: Origins
+    roots: list[Expr], late: Mapping[Net, int], family: Family, interval: int, origins: Origins
 ) -> Rewrite:
     """With an `interval` above 1, sums of products and divisions stay whole, for shared units.
 
-    The nets that are `late` feed themselves, so each joins its sum last.
+    The nets that are `late` feed themselves, so each joins its sum last. Where one also feeds another,
+    as a counter does a total, the other has the higher rank.
     """
     divisions = {
         node.args for node in walk(roots) if node.op in (Op.DIV, Op.MOD) and not node.args[1].is_const
@@ -57,7 +60,7 @@ def _is_linear(node: Expr) -> bool:
 
 class _Sums:
     def __init__(
-        self, roots: list[Expr], late: Iterable[Net], family: Family, interval: int, origins: Origins
+        self, roots: list[Expr], late: Mapping[Net, int], family: Family, interval: int, origins: Origins
     ) -> None:
         self.origins, self.family, self.interval = origins, family, interval
         self.nodes = list(walk(roots))
@@ -65,7 +68,7 @@ class _Sums:
         # What only one sum uses is part of that sum.
         parts = (arg for node in self.nodes if _is_linear(node) for arg in node.args)
         self.inner = {arg for arg in parts if uses[arg] == 1 and (_is_linear(arg) or arg.op is Op.MUL)}
-        self.arrival = {ops.read(net): FEEDBACK for net in late}
+        self.arrival = {ops.read(net): FEEDBACK * rank for net, rank in late.items()}
         self.new: dict[Expr, Expr] = {}
         self.sums = {
             n: self._terms(n) for n in self.nodes if n not in self.inner and (_is_linear(n) or n.op is Op.MUL)
@@ -150,7 +153,16 @@ class _Sums:
             time_to_spare = sum(map(len, scaled.values())) <= self.interval
             for term in group if time_to_spare else [self._add(group)]:
                 products.append((term.value, ops.const(factor * term.sign), 0, 1))
-        return self._total(terms + self._multiplied(products))
+        return self._total(terms + self._chained(self._multiplied(products), terms))
+
+    def _chained(self, products: list[Term], others: list[Term]) -> list[Term]:
+        """Products that join a running total are added in short chains, as each DSP block has one adder."""
+        total = max((self._arrival(term.value) for term in others), default=0) // FEEDBACK
+        if any(self._arrival(term.value) // FEEDBACK >= total for term in products):
+            return products
+        whole = len(products) // CHAIN * CHAIN
+        chains = (products[start : start + CHAIN] for start in range(0, whole, CHAIN))
+        return [*(reduce(lambda a, b: self._add([a, b]), chain) for chain in chains), *products[whole:]]
 
     def _adders_are_cheaper(self, odds: list[int], width: int) -> bool:
         budget = LUTS_WORTH_A_DSP * -(-len(odds) // self.interval)

@@ -28,11 +28,12 @@ from hls.lang.numbers import BIT
 
 def flatten_nests(program: Program, pays: Callable[[Loop, Loop], bool], calls_too: bool = False) -> Program:
     """`pays(nest, flat)` says whether the flat loop is the faster. `calls_too` lets calls overlap."""
+    holding: set[Net] = set()
 
     def tried(nest: Loop) -> Loop:
         if len(nest.inner) != 1 or nest.inner[0].inner:
             return nest
-        flat = flattened(nest, program.origins)
+        flat = flattened(nest, program.origins, holding)
         return flat if pays(nest, flat) else nest
 
     calls = with_loops(program.calls, lambda loop: [tried(loop)])
@@ -41,8 +42,8 @@ def flatten_nests(program: Program, pays: Callable[[Loop, Loop], bool], calls_to
     return program.with_calls(tried(calls) if calls_too else calls)
 
 
-def flattened(outer: Loop, origins: Origins) -> Loop:
-    """Neither loop may still have an abort."""
+def flattened(outer: Loop, origins: Origins, holding: set[Net]) -> Loop:
+    """Neither loop may still have an abort. It adds to `holding` the nets whose first value is never read."""
     (inner,) = outer.inner
     position = outer.body.index(inner)
     before, after = outer.body[:position], outer.body[position + 1 :]
@@ -58,8 +59,10 @@ def flattened(outer: Loop, origins: Origins) -> Loop:
         held = register(net.name, net.range, net.range.lo if 0 not in net.range else 0)
         new.assign(net, value := ops.mux(starting, ops.read(net), ops.read(held)))
         carried.append(Carried(held, ops.const(held.init), value))
+        holding.add(held)
 
-    restarting = _restarting(inner)
+    restarting = [each for each in _restarting(inner) if each.net not in holding]
+    shared = _passed_through(outer, needed)
     current: dict[Net, Expr] = {}
     # Flattened into the calls, a net gets its first value from a reset and from nothing else.
     restarted = {
@@ -69,20 +72,24 @@ def flattened(outer: Loop, origins: Origins) -> Loop:
     }
     for each in inner.carried:
         if each.initial and not each.lags:
-            own = ops.read(restarted.get(each.net, each.net))
-            current[each.net] = own if each in restarting else ops.mux(starting, each.initial, own)
+            own = ops.read(shared.get(each.net) or restarted.get(each.net, each.net))
+            is_set = each in restarting or each.net in shared or each.net in holding
+            current[each.net] = own if is_set else ops.mux(starting, each.initial, own)
             new.assign(each.net, current[each.net])
     active = ops.or_(ops.not_(starting), inner.when)
     for step in (step.rewritten(new) for step in inner.body):
         steps.append(replace(step, when=ops.and_(active, step.when)))
     going_on = ops.and_(active, new(inner.again))
     finishing = ops.not_(going_on)
+    meanwhile: dict[Net, Expr] = {}  # what the outer loop's nets become while the inner one goes on
     for each in inner.carried:
         value = new(each.next)
         if each.final:
             new.assign(each.final, ops.mux(active, value, current.get(each.net, value)))
         if each.lags:
             carried.append(replace(each, next=ops.and_(active, value)))
+        elif each.net in shared:
+            meanwhile[shared[each.net]] = value
         elif each.initial:
             start = each.initial if each.initial.is_const else ops.const(each.net.range.lo)
             following = ops.mux(finishing, start, value) if each in restarting else value
@@ -91,7 +98,8 @@ def flattened(outer: Loop, origins: Origins) -> Loop:
     for step in (step.rewritten(new) for step in after):
         steps.append(replace(step, when=ops.and_(finishing, step.when)))
     for each in outer.carried:
-        value = ops.mux(finishing, new(each.next), ops.read(each.net)) if each.initial else new(each.next)
+        kept = meanwhile.get(each.net, ops.read(each.net))
+        value = ops.mux(finishing, new(each.next), kept) if each.initial else new(each.next)
         carried.append(replace(each, next=value))
     carried.append(Carried(first, ops.ONE, finishing))
     flat = replace(
@@ -108,6 +116,21 @@ def flattened(outer: Loop, origins: Origins) -> Loop:
     for expr in all_expressions([flat]):
         origins.note(expr, inner.location)
     return flat
+
+
+def _passed_through(outer: Loop, read_later: set[Net]) -> dict[Net, Net]:
+    """For an inner net, the outer one that gives its first value and is then idle. They share a register."""
+    (inner,) = outer.inner
+    idle = {
+        ops.read(each.net): each.net
+        for each in outer.carried
+        if each.initial and not each.lags and each.net not in read_later
+    }
+    shared = {}
+    for each in inner.carried:
+        if each.initial in idle and not each.lags and each.net.range == each.initial.range:
+            shared[each.net] = idle.pop(each.initial)
+    return shared
 
 
 def _per_beat(outer: Loop, inner: Loop) -> int | None:

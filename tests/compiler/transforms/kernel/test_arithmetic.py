@@ -10,9 +10,9 @@ from tests.compiler.programs import count, inputs, rewritten
 WORDS = inputs(**{f"x{n}": Int[12] for n in range(8)})
 
 
-def reshaped(*roots, late=(), interval=1, family="xc7"):
+def reshaped(*roots, late=None, interval=1, family="xc7"):
     def rewrite(roots, origins):
-        return reshape_arithmetic(roots, late, FAMILIES[family], interval, origins)
+        return reshape_arithmetic(roots, late or {}, FAMILIES[family], interval, origins)
 
     return rewritten(rewrite, *roots)
 
@@ -31,7 +31,7 @@ def test_a_chain_of_adders_becomes_a_tree():
 
 
 def test_a_value_that_feeds_itself_joins_the_sum_last():
-    (total,) = reshaped(chain(WORDS), late=[WORDS[0].detail])
+    (total,) = reshaped(chain(WORDS), late={WORDS[0].detail: 1})
     assert WORDS[0] in total.core.args
 
 
