@@ -1,15 +1,18 @@
 """Each algorithm at its published size, as a hand-written block and as a kernel, with the same inputs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 import hls
-from benchmarks.tables import ROOT
-from hls import Beats
+from benchmarks import forest
+from benchmarks.tables import ROOT, checked
+from hls import Beats, Int, UInt
+from hls.blocks.ml.forest.stage import Forest
 from hls.data.stimulus.random_beats import random_beats
+from hls.sim.run import simulate
 
 KERNELS, BLOCKS = ROOT / "designs/kernels", ROOT / "hls/blocks"
 
@@ -38,6 +41,27 @@ def kernel_side(name: str, block: Any, stimulus: Beats, **counting: Any) -> Side
     return Side(design, (f"{name}.py",), **counting)
 
 
+def _recording(samples: int) -> np.ndarray:
+    """Noise over the whole range, so that the filter saturates."""
+    return np.random.default_rng(0).integers(Int[12].lo, Int[12].hi + 1, (samples, 12))
+
+
+def fir(samples: int = 600) -> Pair:
+    block = hls.load("fir", {"fir.file": str(KERNELS / "band_pass.txt")})
+    block.stimulus = Beats.of({"x": (x := _recording(samples))})
+    sources = "dsp/fir/circuit.py", "dsp/fir/section.py", "dsp/fir/layout.py"
+    kernel = kernel_side("channel_fir", block, Beats.of({"samples": x}))
+    return Pair("FIR", f"{samples:,} samples", Side(block, sources), kernel)
+
+
+def windows(samples: int = 1200) -> Pair:
+    block = hls.load("features", {"features.kinds": ["mav", "pwr", "wl"], "features.bits": None})
+    block.stimulus = Beats.of({"x": (x := _recording(samples))})
+    sources = "dsp/features/windows.py", "dsp/features/readout.py", "arith/lane_by_lane.py"
+    kernel = kernel_side("window_sums", block, Beats.of({"samples": x}))
+    return Pair("Window sums", f"{samples:,} samples", Side(block, sources), kernel)
+
+
 def divider(count: int = 200) -> Pair:
     block = hls.load("divider", {"divider.bits": 32, "divider.style": "serial"})
     block.stimulus = beats = random_beats(block.links[0], count).take(np.arange(count))
@@ -45,6 +69,38 @@ def divider(count: int = 200) -> Pair:
     return Pair("Divider", f"{count:,} divisions", Side(block, ("arith/division.py",)), kernel)
 
 
+def root(count: int = 200) -> Pair:
+    block, rng = hls.load("sqrt"), np.random.default_rng(0)
+    x = rng.integers(0, UInt[32].hi + 1, count) >> np.arange(count) % 32
+    block.stimulus = beats = Beats.of({"x": np.concatenate([[0, UInt[32].hi], x[2:]])})
+    kernel = kernel_side("table_root", block, beats)
+    return Pair("Square root", f"{count:,} roots", Side(block, ("arith/table_root.py",)), kernel)
+
+
+def trees() -> Pair:
+    """The block has its trees from power-up. The kernel is sent them first, in cycles that do not count."""
+    block = forest.design_of(stage := Forest())
+    words, x = stage.layout.encode(stage.fitted), block.stimulus["x"]
+    fields = {
+        "x": np.vstack([np.zeros((len(words), x.shape[1]), dtype=np.int64), x]),
+        "store": [1] * len(words) + [0] * len(x),
+        "place": [*range(len(words)), *[0] * len(x)],
+        "word": words + [0] * len(x),
+    }
+    sources = tuple(f"ml/forest/{name}.py" for name in ("circuit", "walker", "count"))
+
+    def after_loading(run: Any) -> int:
+        loading = replace(kernel.design, stimulus=kernel.design.stimulus.take(slice(len(words))).closed())
+        return run.cycles - checked(simulate(loading, "icarus", response=False)).cycles
+
+    kernel = kernel_side("tree_votes", block, Beats.of(fields), cycles=after_loading)
+    return Pair("Trees", f"{len(x)} vectors", Side(block, sources), kernel)
+
+
 PAIRS: dict[str, Callable[[], Pair]] = {
+    "fir": fir,
+    "windows": windows,
     "divider": divider,
+    "root": root,
+    "trees": trees,
 }

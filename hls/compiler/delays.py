@@ -4,6 +4,7 @@ The Kintex-7 figures follow Yosys's timing library, plus about 0.4 ns for each n
 are that times a factor. None of this has been held against a vendor's tool.
 """
 
+import functools
 from dataclasses import dataclass
 
 from hls.compiler.ir.expr import Expr, Op
@@ -60,6 +61,7 @@ def look_up(address_bits: int) -> float:
     return 1.5 * LEVEL + selector(1 << max(0, address_bits - 5))
 
 
+@functools.lru_cache(maxsize=1 << 14)  # the scheduler asks again in each of its attempts
 def delay(expr: Expr, after_logic: bool = False) -> float:
     """Logic `after_logic` is cheaper, as some of it fits into the same LUTs."""
     op, args = expr.op, expr.args
