@@ -10,7 +10,7 @@ from tests.blocks.ml.clusters import clusters, payload_of
 
 
 def test_iris_is_learnt_in_the_circuit():
-    result = simulate(load_design("smo"), "myhdl")
+    result = simulate(load_design("smo"), "netlist")
     assert result.mismatches == 0
     assert result.metrics["accuracy"] >= 0.93
 

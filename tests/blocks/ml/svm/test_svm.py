@@ -174,7 +174,7 @@ def test_the_learning_curve_ends_at_the_accuracy_of_the_kept_svms():
 
 @pytest.mark.parametrize(("pipelines", "cycles"), [(1, 137), (2, 70)])
 def test_the_cycles_of_a_round_of_17_classes(pipelines, cycles, circuit_memories):
-    stage, beats = Svm(epochs=1, pipelines=pipelines), clusters([2] * 17, 1, queries=1)
+    stage, beats = Svm(epochs=1, max_rows=4, pipelines=pipelines), clusters([2] * 17, 1, queries=1)
     result = run_stages([stage], payload_of(17, 1), beats)
     assert result.metrics["cycles_per_epoch"] == 2 * cycles
     assert_same(circuit_memories(stage.sizes), train(examples_of(beats, 17), stage.sizes))
