@@ -111,6 +111,14 @@ def test_every_rule_on_every_pair():
     assert kernel_trial.trial(source, 0, 60, rows=rows)
 
 
+def test_ties_go_the_way_of_pythons_own_rounding():
+    source, _ = source_of(
+        "return p > 0.7 * q, p < 0.1 * 3 * q, p == q / 10, int(q * 0.7), math.ceil(q * 1.1)"
+    )
+    rows = [[tenths * q // 10, q] for q in range(0, 256, 10) for tenths in (1, 3, 7)]
+    assert 63 > 0.7 * 90 and kernel_trial.trial(source, 0, 60, rows=rows)
+
+
 def test_a_quotient_is_exact_until_it_is_converted():
     wide = Fixed[100, 90]
     assert wide(wide(1) / 3).raw == 2**90 // 3
@@ -133,6 +141,7 @@ def test_a_quotient_is_exact_until_it_is_converted():
         ("return round(0.299 * p + 0.587 * q + 0.114 * a)", "53 bits", "Fixed[18, 18](0.299)"),
         ("return int(p / (q + 1) * 100)", "53 bits", "Divide once and last"),
         ("return int(w * w * 0.5)", "53 bits", "Fixed"),
+        ("return int(float(a + 2**53))", "53 bits", "Fixed"),
         ("return a * 0.1 + b * 0.2 == w * 0.3", "this comparison", "Fixed[18, 20](0.1)"),
         ("return int(np.float64(2) / a)", "infinity", "float()"),
         ("n: Int[16] = a / 2\nreturn n", "a float", "round()"),
