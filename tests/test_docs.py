@@ -27,6 +27,7 @@ PAGES = [
     pytest.param("docs/writing-a-stage.md", marks=pytest.mark.needs("iverilog", "ghdl")),
     pytest.param("docs/python-api.md", marks=pytest.mark.needs("yosys")),
     "docs/loops.md",
+    "docs/numpy.md",
     "docs/sweeps.md",
     "README.md",
 ]

@@ -19,11 +19,13 @@ from hls.compiler.schedule.regions import Region
 from hls.compiler.schedule.search import Target
 from hls.compiler.schedule.times import TooSlow
 from hls.compiler.transforms.kernel.promote import promotable
+from hls.compiler.transforms.kernel.unroll_factors import speed_up_for
 from hls.lang.kernel import Kernel
 from hls.lang.units import show_hertz
 from hls.support.errors import HlsError
 
 MOST_SPEED_UP = 64  # by unrolling, to meet an interval
+MOST_AIMED_SPEED_UP, AIMED_TRIES = 1024, 4  # where the loops' counts show that it is enough
 TRIES_WITH_RINGS = 5  # which unroll up to eight times
 MOST_PROMOTED_WORK = 70_000  # accesses times words, of a State that is put in registers
 
@@ -112,6 +114,8 @@ class _Chooser:
                 compiled.schedules.iteration(compiled.schedules.regions.calls, overlapped=False) or 0
             ) <= ii
             yield compiled, is_roomy or rolled.reading.is_streaming or _has_large_state(rolled)
+            if rolled.reading.uses_numpy and not is_roomy:
+                yield from ((each, True) for each in self._aimed(rolled, compiled, ii))
         program = self.read(Keeps.NEEDED)
         if program.calls.inner:
             unrolled = ((compiled, True) for compiled in self._unrolled(program, ii))
@@ -142,6 +146,8 @@ class _Chooser:
                 unbounded.location,
                 hint,
             )
+        if not program.reading.rings:
+            yield from self._aimed(program, compiled, ii)
         speed_up, before = 1, math.inf
         while speed_up <= MOST_SPEED_UP and (
             speed_up <= 2 or _interval(compiled) < before or _gains_if_whole(compiled)
@@ -157,6 +163,15 @@ class _Chooser:
                 yield self._compile(program, speed_up=speed_up)
             yield compiled
             speed_up *= 2
+
+    def _aimed(self, program: Program, compiled: Compiled, ii: int) -> Iterator[Compiled]:
+        """Each is unrolled just as far as the one before was too slow."""
+        speed_up: int | None = 1
+        for _ in range(AIMED_TRIES):
+            speed_up = speed_up_for(program, speed_up or 1, ii / _interval(compiled), MOST_AIMED_SPEED_UP)
+            if speed_up is None:
+                return
+            yield (compiled := self._compile(program, speed_up=speed_up, overlaps_calls=_overlaps(program)))
 
     # Refusals
 

@@ -28,6 +28,8 @@ from hls.compiler.transforms.kernel.partition import partition_arrays
 from hls.compiler.transforms.kernel.promote import promote_arrays
 from hls.compiler.transforms.kernel.roms import tables_in_roms
 from hls.compiler.transforms.kernel.rotate import rotate_lists
+from hls.compiler.transforms.kernel.scatter import scatter_arrays
+from hls.compiler.transforms.kernel.split_tables import split_tables
 from hls.compiler.transforms.kernel.streams import drop_idle_peek, mark_last_beat, send_from_loop
 from hls.compiler.transforms.kernel.unroll import unroll_loops
 from hls.lang.numbers import Range
@@ -58,6 +60,8 @@ def passes(options: Options, program: Program) -> dict[str, Callable[[Program], 
         "merge equals": merge_equals,
         "pack": pack_arrays,
         "unroll": functools.partial(unroll_loops, speed_up=options.speed_up),
+        "split tables": split_tables,
+        "scatter": scatter_arrays,
         "partition": partition_arrays,
         "bank": bank_arrays,
         "merge accesses": merge_accesses,

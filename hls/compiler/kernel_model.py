@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from hls.compiler.frontend.kernels.plan import Findings
+from hls.lang.array_operators import as_argument
 from hls.lang.checked_python import EndlessLoop, Iterations
 from hls.lang.fixed import FixedType, FixedValue, as_fixed
 from hls.lang.framing import Framing, packet_ends
@@ -54,7 +55,7 @@ def calls_of(kernel: Kernel, columns: Mapping[str, np.ndarray], last: np.ndarray
     kinds, framing = kernel.arguments, Framing(kernel.arguments)
     stream = next((name for name, kind in kinds.items() if isinstance(kind, StreamType)), None)
     plain = {
-        name: _values(kind.element if name == stream else kind, columns[name])
+        name: list(map(as_argument, _values(kind.element if name == stream else kind, columns[name])))
         for name, kind in kinds.items()
         if name not in framing.memories
     }

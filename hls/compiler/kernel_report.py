@@ -147,6 +147,7 @@ def _ram_facts(compiled: Compiled) -> list[RamFacts]:
             max(schedule.copies.get(array, 1) for schedule in compiled.schedules.of.values()),
         )
         for array in compiled.program.arrays
+        if array.length > 1
     ]
 
 

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from hls.lang.array_operators import ArrayArgument
 from hls.lang.definitions import outer_names
 from hls.lang.instrumented import instrumented, is_instrumented
 from hls.lang.numbers import MemoryType, Range
@@ -24,7 +25,8 @@ from hls.lang.values import State, TypedList, conform, is_type
 FAULTS = (ZeroDivisionError, OverflowError, IndexError, AssertionError, ValueError, StopIteration)
 # These do arithmetic on the elements of their arguments.
 REDUCERS = (sum, map, math.prod, functools.reduce, itertools.accumulate)
-ORDINARY = frozenset((int, bool, list, tuple, range, TypedList, Range))
+ORDINARY = frozenset((int, bool, list, tuple, range, TypedList, ArrayArgument, Range))
+WIDENED = (list, ArrayArgument, np.ndarray)  # whose elements may be NumPy's
 LONG_RANGE = 4096  # a loop over a longer one is likely to leave early
 
 Line = tuple[str, int]  # a file, and a number
@@ -48,6 +50,7 @@ class CheckedFunction:
         self._hooks: dict[str, Callable[..., Any]] = {
             "_seen": self._seen,
             "_widening": self._widening,
+            "_as_numpys": lambda value: np.array(value)[()] if type(value) in (int, bool) else value,
             "_decided": self._decided,
             "_conform": _conform,
             "_count_pass": self._count_pass,
@@ -109,6 +112,8 @@ class CheckedFunction:
             return value
         if type(value) is FunctionType and value in self._copies:
             return self._copies[value]
+        if type(value) is np.ndarray:
+            return value if value.ndim else self._seen(value[()])
         if isinstance(value, np.integer):
             return value.item()
         if isinstance(value, State):
@@ -138,7 +143,7 @@ class CheckedFunction:
         return call
 
     def _widening(self, container: Any) -> Any:
-        return _WideningList(container) if type(container) is list else container
+        return _WideningList(container) if type(container) in WIDENED else container
 
     def _on_exact_elements(self, reducer: Callable[..., Any]) -> Callable[..., Any]:
         sequences = (

@@ -6,6 +6,7 @@ from copy import deepcopy
 from types import CellType, CodeType, FunctionType
 from typing import Any
 
+from hls.lang.array_operators import SCALAR_METHODS
 from hls.lang.definitions import find_definition, has_changed
 
 
@@ -58,7 +59,13 @@ class _Checks(ast.NodeTransformer):
         self.generic_visit(node)
         return _call("_seen", node) if isinstance(getattr(node, "ctx", ast.Load()), ast.Load) else node
 
-    visit_Name = visit_Attribute = visit_Subscript = visit_Call = visit_BinOp = _read
+    visit_Name = visit_Subscript = visit_Call = visit_BinOp = _read
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.expr:
+        read = self._read(node)
+        if node.attr in SCALAR_METHODS:
+            node.value = _call("_as_numpys", node.value)
+        return read
 
     def visit_match_case(self, node: ast.match_case) -> ast.match_case:
         node.guard = node.guard and self.visit(node.guard)

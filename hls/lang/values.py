@@ -10,6 +10,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from hls.lang.array_operators import (
+    ArrayArgument,
+    ArrayOperators,
+    as_lists,
+    selects_as_numpy,
+    with_shared_operators,
+)
 from hls.lang.fixed import FixedType, FixedValue, Quotient, as_fixed, clipped
 from hls.lang.numbers import BIT, ArrayType, MemoryType, Range, StreamType, shape_of
 from hls.support.errors import HlsError
@@ -103,7 +110,7 @@ def given(value: Any, kind: Any, name: str) -> Any:
             raise TypeError(f"{name} is {kind} here, and {value!r} is no list")
         if len(value) != kind.length:
             raise ValueError(f"{name} has {len(value)} elements, and not {kind.length}")
-        return [given(element, kind.element, name) for element in value]
+        return ArrayArgument(given(element, kind.element, name) for element in value)
     if isinstance(kind, FixedType) and not isinstance(value, (FixedValue, numbers.Integral)):
         raw = kind.rounded(value)
         value = kind.from_raw(raw) if raw else kind(value)  # which tells of what is lost
@@ -115,12 +122,13 @@ def released(value: Any) -> Any:
     if type(value) is tuple:
         return tuple(map(released, value))
     if isinstance(value, (TypedList, State)) and isinstance(value.kind, MemoryType):
-        return [row[:] for row in value] if isinstance(value.kind.element, ArrayType) else value[:]
-    return value
+        return list(map(list, value)) if isinstance(value.kind.element, ArrayType) else list(value)
+    return as_lists(value)
 
 
+@with_shared_operators
 @functools.total_ordering
-class _LikeList:
+class _LikeList(ArrayOperators):
     """What an array of fixed length shares with a list."""
 
     def __getitem__(self, key: Any) -> Any:
@@ -135,7 +143,7 @@ class _LikeList:
     def __eq__(self, other: object) -> bool:
         if not (self._is_array() and isinstance(other, (list, _LikeList))):
             return self is other
-        return self[:] == list(other)  # type: ignore[arg-type]
+        return self[:] == list(other)
 
     def __lt__(self, other: Any) -> bool:
         return self[:] < (other[:] if isinstance(other, _LikeList) else other)
@@ -195,7 +203,13 @@ class TypedList(_LikeList):
         return iter(self._elements)
 
     def __getitem__(self, key: Any) -> Any:
-        return functools.reduce(operator.getitem, key, self) if type(key) is tuple else self._elements[key]
+        if type(key) is int:
+            return self._elements[key]
+        if selects_as_numpy(key):
+            return np.array(self)[key]
+        if type(key) is tuple:
+            return functools.reduce(operator.getitem, key, self)
+        return ArrayArgument(self._elements[key]) if isinstance(key, slice) else self._elements[key]
 
     def __setitem__(self, key: Any, value: Any) -> None:
         if type(key) is tuple:

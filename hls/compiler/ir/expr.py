@@ -38,6 +38,7 @@ class Op(Enum):
     NE = auto()
     NOT = auto()
     MUX = auto()  # (condition, if true, if false)
+    CHOICE = auto()  # (index, what it chooses among): multiplexers, once a kernel's loops are unrolled
     ASSUME = auto()  # (value): it is within this narrower range wherever it matters
 
 

@@ -371,6 +371,15 @@ def select(index: Expr, choices: Sequence[Expr]) -> Expr:
     return among(0, 1 << (len(choices) - 1).bit_length())
 
 
+def choice(index: Expr, choices: Sequence[Expr]) -> Expr:
+    """As `select`, but kept whole, since unrolling may show that the index reaches only a few."""
+    reachable = choices[max(0, index.range.lo) : index.range.hi + 1] or choices[:1]
+    if len(set(reachable)) == 1:
+        return reachable[0]
+    values = Range(min(each.range.lo for each in reachable), max(each.range.hi for each in reachable))
+    return make(Op.CHOICE, (index, *choices), values)
+
+
 _BUILDERS: dict[Op, Callable[..., Expr]] = {
     Op.ADD: add,
     Op.SUB: sub,
@@ -405,6 +414,8 @@ def rebuild(expr: Expr, args: Sequence[Expr]) -> Expr:
             result = load(expr.detail, args[0])
         case Op.TABLE:
             result = table(expr.detail, args[0])
+        case Op.CHOICE:
+            result = choice(args[0], args[1:])
         case Op.BITS:
             result = bits(args[0], *expr.detail)
         case Op.FIELD if args[1].is_const:

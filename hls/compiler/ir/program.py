@@ -301,9 +301,12 @@ class Substitution:
         if not (read := ops.read(net)).is_const:
             self.parts[read] = value
 
+    def rebuilt(self, node: Expr, args: list[Expr]) -> Expr:
+        return ops.rebuild(node, args)
+
     def __call__(self, expr: Expr) -> Expr:
         for node in walk([expr], skip=self.parts.__contains__):
-            new = self.parts[node] = ops.rebuild(node, [self.parts[arg] for arg in node.args])
+            new = self.parts[node] = self.rebuilt(node, [self.parts[arg] for arg in node.args])
             if new is not node:
                 self._origins.inherit(new, node)
         return self.parts[expr]

@@ -8,7 +8,7 @@ from hls.compiler.rtlgen.control import Control, any_of
 from hls.compiler.rtlgen.datapath import Wires
 from hls.compiler.rtlgen.interface import Interface
 from hls.compiler.rtlgen.naming import Naming
-from hls.compiler.rtlgen.rams import RamCircuit
+from hls.compiler.rtlgen.rams import circuit_of
 from hls.compiler.rtlgen.region import RegionCircuit
 from hls.compiler.rtlgen.streams import StreamCircuit
 from hls.compiler.schedule.regions import regions_in
@@ -39,7 +39,7 @@ class _KernelCircuit:
             kept = circuit.region.kept.items()
             circuit.datapath.kept = {value: net for net, value in kept if net not in self.carried}
         streams = StreamCircuit(circuits, ports, self.wires)
-        rams = [RamCircuit(array, circuits, self.wires) for array in self.program.arrays]
+        rams = [circuit_of(array, circuits, self.wires) for array in self.program.arrays]
         shared = [*streams.processes(), *(process for ram in rams for process in ram.processes(ports))]
         shared += [process for circuit in circuits for process in circuit.unit_processes(ports)]
         ends = {circuit: self._ends(circuit) for circuit in circuits}

@@ -97,11 +97,15 @@ class RamCircuit:
             choices.append((circuit.control.active(circuit.schedule.cycles[step]), value))
         return self.wires.of(name, first_of(choices), self.array.location)
 
-    def processes(self, ports: Interface) -> list[Process]:
-        name, location = self.array.name, self.array.location
+    def _written(self) -> Expr:
+        """The data that is stored where `writes` holds."""
+        name = self.array.name
         enables = [ops.and_(circuit.control.advance, circuit.issues(store)) for circuit, store in self.stores]
-        self.writes = self.wires.of(f"{name}_writes", any_of(enables), location)
-        data = self._chosen(f"{name}_data", self.stores, is_index=False) if self.stores else ops.ZERO
+        self.writes = self.wires.of(f"{name}_writes", any_of(enables), self.array.location)
+        return self._chosen(f"{name}_data", self.stores, is_index=False) if self.stores else ops.ZERO
+
+    def processes(self, ports: Interface) -> list[Process]:
+        name, location, data = self.array.name, self.array.location, self._written()
         written_at = self._chosen(f"{name}_write_address", self.stores) if self.stores else ops.ZERO
         processes = []
         for copy, memory in enumerate(self.memories):
@@ -120,3 +124,24 @@ class RamCircuit:
             body += [If(self.writes, [Drive(memory, data, location, address)])] if self.stores else []
             processes.append(ports.clocked(f"{memory.name}_ram", body, location))
         return processes
+
+
+class WordCircuit(RamCircuit):
+    """An array of one word is a register."""
+
+    def __init__(self, array: Array, circuits: list[RegionCircuit], wires: Wires) -> None:
+        super().__init__(array, circuits, wires)
+        self.word = register(array.name, self.memories[0].range, array.initial[0] if array.initial else 0)
+
+    def _at_once(self, circuit: RegionCircuit, load: Load, as_wire: bool) -> Expr:
+        return ops.assume(ops.read(self.word), load.word.range)
+
+    def processes(self, ports: Interface) -> list[Process]:
+        stored = Drive(self.word, self._written(), self.array.location)
+        return [
+            ports.clocked(f"{self.array.name}_register", [If(self.writes, [stored])], self.array.location)
+        ]
+
+
+def circuit_of(array: Array, circuits: list[RegionCircuit], wires: Wires) -> RamCircuit:
+    return (WordCircuit if array.length == 1 else RamCircuit)(array, circuits, wires)

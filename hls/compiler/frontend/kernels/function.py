@@ -12,9 +12,9 @@ from typing import Any
 from hls.compiler.frontend.kernels.arrays import InRegisters
 from hls.compiler.frontend.kernels.fixed_point import kind_of
 from hls.compiler.frontend.kernels.memories import RamArray, Words
-from hls.compiler.frontend.kernels.plan import MOST_REGISTERS, Plan, TurnsOutStreaming
+from hls.compiler.frontend.kernels.ndarrays.reader import ArrayReader
+from hls.compiler.frontend.kernels.plan import MOST_REGISTERS, Plan, ReadAgain, TurnsOutStreaming
 from hls.compiler.frontend.kernels.predicates import outlasts
-from hls.compiler.frontend.kernels.reader import KernelReader
 from hls.compiler.frontend.kernels.results import PASSED_FAULT, Results
 from hls.compiler.frontend.kernels.storage import long_list
 from hls.compiler.frontend.kernels.streams import ENDED, InputStream, has_ended, note_beat
@@ -55,6 +55,8 @@ def read_kernel(kernel: Kernel, plan: Plan, passed: Passed) -> Program:
         program = reader.read()
     except TurnsOutStreaming:
         return read_kernel(kernel, replace(plan, is_streaming=True), passed)
+    except ReadAgain as again:
+        return read_kernel(kernel, again.plan, passed)
     except HlsError as error:
         error.location = error.location or kernel.location
         if reader.findings.has_long_list:  # it may be joined, popped or the like, which a RAM cannot be
@@ -81,7 +83,7 @@ def _busy_rings(program: Program) -> set[Location | None]:
     }
 
 
-class _FunctionReader(KernelReader):
+class _FunctionReader(ArrayReader):
     def __init__(self, kernel: Kernel, plan: Plan, passed: Passed) -> None:
         super().__init__(plan)
         self.kernel, self.location, self.passed = kernel, kernel.location, passed
@@ -110,6 +112,7 @@ class _FunctionReader(KernelReader):
         if not (self.returned or self.raised):
             raise HlsError(f"a call of '{self.kernel.name}' never ends", hint="Give its loop a way out.")
         self._end_call(last)
+        self.check_arrays()
         results = self.results.finish(self.body, {name: lanes for name, (_, lanes) in self.passed.items()})
         calls = Loop(self.body, self._states(), [SourceLoop(self.location, "call", None, False)], trips=1)
         self._size_arrays()
@@ -147,12 +150,9 @@ class _FunctionReader(KernelReader):
 
     def _argument(self, argument: str, name: str, declared: Any, words: Lanes) -> Any:
         if isinstance(declared, ArrayType):
-            return self.new_list(
-                [
-                    self._argument(argument, f"{name}_{n}", declared.element, words)
-                    for n in range(declared.length)
-                ]
-            )
+            names = (f"{name}_{n}" for n in range(declared.length))
+            elements = [self._argument(argument, each, declared.element, words) for each in names]
+            return self.as_argument(self.new_list(elements))
         lane = next(reversed(words.values()), ("", 0))
         words[net := register(name, raw_range(declared))] = (
             argument,
@@ -201,7 +201,7 @@ class _FunctionReader(KernelReader):
         value = (is_built and long_list(self, "result", node.value)) or self.visit(node.value)
         if self.yields and value is not None:
             raise HlsError("nothing takes what a generator returns", hint="Yield it.")
-        self.path.store[RESULT] = None if value is None else self.results.checked(value)
+        self.path.store[RESULT] = None if value is None else self.results.checked(self.returned_value(value))
         self.jump(self.returned)
 
     def read_Yield(self, node: ast.Yield) -> None:

@@ -117,6 +117,7 @@ class LoopBuilder:
 
     def _reach_back(self, trial: Trial, ends: list[Path], waiting: int) -> None:
         self.reader.arrive(trial.exits.continued, ends, [], waiting)
+        self.reader.carry_arrays(trial.head)
         self.values.check_limits()
 
     def _facts_inside(self) -> Any:

@@ -95,7 +95,7 @@ class LoopReader(PredicatedReader):
         key, undo, refusal = (site, self.scope), self.checkpoint(), None
         if key not in self._elaborated or must:
             try:
-                return LoopBuilder(self, form).build()
+                return self.build_loop(form)
             except (TooLarge, NoBound, Unending):
                 raise
             except (NotKept, HlsError) as error:
@@ -108,6 +108,9 @@ class LoopReader(PredicatedReader):
             if refusal:
                 raise refusal from None
             raise
+
+    def build_loop(self, form: LoopForm) -> None:
+        LoopBuilder(self, form).build()
 
     def _needs_a_loop(self, trips: int | None, body: list[Step]) -> bool:
         arrays = [step.array for step in all_steps(body) if isinstance(step, (Load, Store))]

@@ -54,6 +54,7 @@ class Words(Mutable):
             )
         else:
             number = reader.conform(value, self.element, self.name, self.may_fault, anywhere=True)
+        self.changes += 1
         is_state = self.array.initial is not None
         when = ops.and_(reader.predicate, ops.not_(reader.faulted)) if is_state else reader.predicate
         reader.emit(Store(self.array, index, number.expr, when, reader.location))

@@ -24,6 +24,10 @@ class Plan:
     bounded: bool  # a call must take a known number of cycles at most
     is_streaming: bool = False  # it is known to be, from an earlier reading
     long_lists_in_ram: bool = True  # those with no type
+    written_arrays: frozenset[Location | None] = frozenset()  # NumPy's, by the statement that makes them
+    indexed_arrays: frozenset[Location | None] = (
+        frozenset()
+    )  # of those, the ones that a loop writes here and there
     shift_registers: frozenset[Location | None] = frozenset()  # deques that are read too often for a RAM
 
 
@@ -39,6 +43,7 @@ class Findings:
         default_factory=dict
     )  # each Memory result's words and scale
     rings: list[Array] = field(default_factory=list)  # of the deques in RAM
+    uses_numpy: bool = False  # on its data
     has_short_loop: bool = False  # too short to be kept, where all others are
     has_long_list: bool = False  # in RAM, which could be in registers
     is_streaming: bool = False  # it has a Memory, a deque or a stream, or yields
@@ -50,6 +55,13 @@ class Findings:
 
 class TurnsOutStreaming(Exception):
     """That bears on the loops before too, so the kernel is read again."""
+
+
+@dataclass
+class ReadAgain(Exception):
+    """What has just been read bears on something that was made before."""
+
+    plan: Plan
 
 
 class TooLarge(HlsError):

@@ -122,7 +122,10 @@ class KernelReader(RealReader):
 
     def look_up(self, table: Table, index: Expr) -> Expr:
         """A long table is a block ROM, where loops stay rolled."""
-        if not self.findings.is_streaming or len(table.values) < FEWEST_ROM_WORDS:
+        if (
+            not (self.findings.is_streaming or self.findings.uses_numpy)
+            or len(table.values) < FEWEST_ROM_WORDS
+        ):
             return super().look_up(table, index)
         values = Range(min(table.values), max(table.values))
         rom = self._roms.setdefault(
@@ -132,14 +135,6 @@ class KernelReader(RealReader):
             Load(word := register(f"{table.name}_word", values), rom, index, self.predicate, self.location)
         )
         return ops.read(word)
-
-    def set_item(self, container: Any, key: Any, value: Any) -> None:
-        if isinstance(container, np.ndarray):
-            raise HlsError(
-                "a NumPy array is a constant table in a kernel",
-                hint="Use a list, such as [0] * 8, or a State for what lasts between calls.",
-            )
-        super().set_item(container, key, value)
 
     def check_call(self, node: Definition) -> None:
         if node in self.calling:

@@ -28,6 +28,7 @@ PURE_FUNCTIONS |= {
 }
 PURE_METHODS = {"bit_length", "bit_count", "index", "count", "get", "items", "keys", "values", "tolist"}
 PURE_METHODS |= {"sum", "min", "max", "astype", "reshape", "flatten", "item"}
+PURE_METHODS |= set("all any argmax argmin clip cumsum dot ravel repeat squeeze swapaxes transpose".split())
 OWNERS = (int, tuple, list, dict, str, bytes, range, array.array, collections.deque, np.ndarray, np.generic)
 # These of NumPy give whatever was in memory, or use files or settings.
 IMPURE_NAMES = ("empty", "ndarray", "load", "save", "from", "genfrom", "memmap", "set", "put", "place")
@@ -46,7 +47,9 @@ def is_pure(function: Any) -> bool:
     if isinstance(function, enum.EnumMeta) or isinstance(owner, (Range, FixedType, Fraction)):
         return True
     if owner is not None and not isinstance(owner, ModuleType):
-        return name in PURE_METHODS and isinstance(owner, OWNERS)
+        return (name in PURE_METHODS or (name == "copy" and type(owner) is np.ndarray)) and isinstance(
+            owner, OWNERS
+        )
     module = "numpy" if isinstance(function, np.ufunc) else getattr(function, "__module__", None) or ""
     if module.startswith("hls.lang."):
         return True

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from hls.compiler.ir import ops
-from hls.compiler.ir.expr import Expr
+from hls.compiler.ir.expr import Expr, Op
 from hls.compiler.ir.netlist import Net
 from hls.compiler.ir.program import (
     Carried,
@@ -13,44 +13,33 @@ from hls.compiler.ir.program import (
     Origins,
     Program,
     Receive,
-    Send,
     Step,
     Substitution,
-    all_steps,
     register,
 )
+from hls.compiler.transforms.kernel.unroll_factors import unroll_factors
 from hls.lang.numbers import Range
 
 
 def unroll_loops(program: Program, speed_up: int = 1) -> Program:
-    """As far as `unroll` asks. To meet an interval, each nest is also made `speed_up` times as parallel."""
-    return program.with_calls(_within(program.calls, speed_up, program.origins)[0])
+    """As far as `unroll` asks. To meet an interval, the nests are also made `speed_up` times as parallel."""
+    return program.with_calls(_within(program.calls, unroll_factors(program, speed_up), program.origins))
 
 
-def _within(loop: Loop, speed_up: int, origins: Origins) -> tuple[Loop, int]:
-    """The loop with those in it unrolled, and how much of the speed-up is left for itself."""
-    new, body, left = Substitution(origins), list[Step](), speed_up
-    for step in (step.rewritten(new) for step in loop.body):
+def _within(loop: Loop, factors: dict[Loop, int], origins: Origins) -> Loop:
+    """The loop with those in it unrolled."""
+    new, body = Substitution(origins), list[Step]()
+    for step in loop.body:
         if not isinstance(step, Loop):
-            body.append(step)
+            body.append(step.rewritten(new))
             continue
-        # Where a loop takes a stream, the interval is its own, and the loops beside it do not count.
-        is_beside = not _takes_a_stream(step) and loop.per_beat == 0 and any(map(_takes_a_stream, loop.inner))
-        step, wanted = _within(step, 1 if is_beside else speed_up, origins)
-        streams = any(isinstance(each, (Receive, Send)) for each in all_steps(step.body))
-        factor = max(step.unroll, 1 if streams or step.trips is None else wanted)
-        factor = min(factor, step.trips or factor)
-        left = min(left, -(-wanted // factor) if factor == step.trips else 1)
+        factor, step = factors[step], _within(step, factors, origins).rewritten(new)
         if factor == step.trips:
             body += _inlined(step, new, origins)
         else:
             body.append(_unrolled(step, factor, origins) if factor > 1 else replace(step, unroll=1))
     carried = [each.rewritten(new) for each in loop.carried]
-    return replace(loop, body=body, carried=carried, again=new(loop.again), abort=new(loop.abort)), left
-
-
-def _takes_a_stream(loop: Loop) -> bool:
-    return loop.per_beat != 0 or any(map(_takes_a_stream, loop.inner))
+    return replace(loop, body=body, carried=carried, again=new(loop.again), abort=new(loop.abort))
 
 
 class _Copies:
@@ -63,8 +52,9 @@ class _Copies:
         self.latest = dict(values)  # the same, but from the last copy that was active
         self.active, self.again, self.abort = active, active, ops.ZERO
 
-    def add(self) -> None:
+    def add(self, active: Expr | None = None) -> None:
         loop, new = self.loop, Substitution(self.origins)
+        self.active = active or self.active
         for net, value in self.values.items():
             new.assign(net, value)
         for step in loop.body:
@@ -72,7 +62,10 @@ class _Copies:
             self.steps.append(replace(step, when=ops.and_(self.active, step.when)))
         for each in loop.carried:
             value = self.values[each.net] = new(each.next)
-            self.latest[each.net] = ops.mux(self.active, value, self.latest.get(each.net, value))
+            before = self.latest.get(each.net, value)
+            if before.op is Op.MUX and before.args[0] is self.active:
+                before = before.args[2]
+            self.latest[each.net] = ops.mux(self.active, value, before)
         again, abort = new(loop.again), new(loop.abort)
         self.again = ops.or_(self.abort, ops.and_(self.active, again))
         self.abort = ops.or_(self.abort, ops.and_(ops.and_(self.active, again), abort))
@@ -95,11 +88,23 @@ def _unrolled(loop: Loop, factor: int, origins: Origins) -> Loop:
         copies.values |= {
             net: ops.assume(ops.add(first[net], ops.const(count)), net.range) for net in counted
         }
-        copies.add()
+        if trips and loop.trips and _only_counts(loop):
+            # Only the last group can be short, so one test serves all the copies beyond its end.
+            is_full = ops.ne(ops.read(counters[0].net), ops.const(trips - 1))
+            copies.add(ops.ONE if count <= (loop.trips - 1) % factor else is_full)
+            copies.again = is_full
+        else:
+            copies.add()
     for each in (each for each in loop.carried if each.net not in counted):
         carried.append(replace(each, next=(copies.latest if each.final else copies.values)[each.net]))
     loop = replace(loop, body=copies.steps, carried=carried, again=copies.again, abort=copies.abort)
     return replace(loop, trips=trips, counters=counters, unroll=factor)
+
+
+def _only_counts(loop: Loop) -> bool:
+    """Whether nothing but its one counter ends it."""
+    ends = [ops.ne(ops.read(each.net), ops.const(each.trips - 1)) for each in loop.counters]
+    return ends == [loop.again] and loop.abort is ops.ZERO
 
 
 def _inlined(loop: Loop, after: Substitution, origins: Origins) -> list[Step]:

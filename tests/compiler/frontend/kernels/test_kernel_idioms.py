@@ -235,8 +235,6 @@ def test_idiom_agrees_with_python(tmp_path, name):
         ("g = (x for x in v)\n    return any(g) + sum(g)", "used up depends on the data", "list"),
         ("return [x for x in v if x]", "length would depend", "Keep every element"),
         ("return v[v[0]:]", "bound of a slice", "An index may vary"),
-        ("return np.arange(3) @ v", "whole arrays", "zip"),
-        ("t = np.zeros(4, dtype=int)\n    t[v[0]] = 1\n    return t", "constant table", "list"),
         ("return Fixed[8, 4](v[0]) * 0.7", "no stated precision", "Fixed[18, 17](0.7)"),
         ("return v.index(1, 2)", "too many", "arguments"),
         ("return sorted(v, key=lambda x: x**0.5)", "floats and quotients have only", "isqrt"),
