@@ -1,5 +1,6 @@
 """A kernel as its own model: the function, called for each beat or for each packet."""
 
+import enum
 import inspect
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -16,6 +17,7 @@ from hls.lang.fixed import FixedType, FixedValue, as_fixed
 from hls.lang.framing import Framing, packet_ends
 from hls.lang.kernel import Kernel
 from hls.lang.numbers import StreamType, shape_of
+from hls.lang.records import NONE_IN_RESULT, fields_of, is_record
 from hls.lang.values import State, TypedList
 from hls.support.errors import HlsError
 
@@ -98,6 +100,9 @@ def results_of(
     try:
         if call.arguments is not None:
             value = kernel.converted_result(python(call.arguments, most_passes, most_steps))
+        may_hold_none = any(reason == NONE_IN_RESULT for _, reason in findings.faults)
+        if may_hold_none and value is not None:
+            value = (_whole(each) for each in value) if inspect.isgenerator(value) else _whole(value)
         if inspect.isgenerator(value):
             yield from value
             value, call.has_ended = None, True
@@ -115,6 +120,12 @@ def results_of(
     if value is not None and call.is_whole:
         call.reached = call.stop - 1
         yield value
+
+
+def _whole(value: Any) -> Any:
+    if any(part is None for part in flattened(value)):
+        raise ValueError(NONE_IN_RESULT)
+    return value
 
 
 @dataclass
@@ -159,7 +170,9 @@ class Encoder:
             return [raw_lanes(value, self.fractions)]
         parts = {"result": value}
         if "result" not in self.streamed:
-            parts = {f"result_{n}": part for n, part in enumerate(value)}
+            parts = {
+                f"result_{n}": part for n, part in enumerate(fields_of(value) if is_record(value) else value)
+            }
         others = raw_lanes(
             [part for name, part in parts.items() if name not in self.streamed], self.fractions
         )
@@ -171,8 +184,12 @@ class Encoder:
 
 
 def flattened(value: Any) -> Iterator[Any]:
-    if hasattr(value, "__len__") and not isinstance(value, int):  # a flag has a length
-        for element in value:
+    if isinstance(value, enum.Enum) and not isinstance(value, int):
+        yield from flattened(value.value)
+    elif is_record(value) or (
+        hasattr(value, "__len__") and not isinstance(value, int)
+    ):  # a flag has a length
+        for element in fields_of(value) if is_record(value) else value:
             yield from flattened(element)
     else:
         yield value

@@ -4,10 +4,12 @@ NumPy's integers become Python's, which never overflow. A variable with a type i
 whenever it is assigned. Loops are counted, so that an endless one can be stopped and a long one waited for.
 """
 
+import dis
 import functools
 import inspect
 import itertools
 import math
+import traceback
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from types import CellType, FunctionType, MethodType
@@ -19,10 +21,11 @@ from hls.lang.array_operators import ArrayArgument
 from hls.lang.definitions import outer_names
 from hls.lang.instrumented import instrumented, is_instrumented
 from hls.lang.numbers import MemoryType, Range
+from hls.lang.records import LIBRARIES
 from hls.lang.values import State, TypedList, conform, is_type
 
 # What the circuit reports as a fault, beside a raise statement. Anything else is a mistake in the kernel.
-FAULTS = (ZeroDivisionError, OverflowError, IndexError, AssertionError, ValueError, StopIteration)
+FAULTS = (ZeroDivisionError, OverflowError, LookupError, AssertionError, ValueError, StopIteration)
 # These do arithmetic on the elements of their arguments.
 REDUCERS = (sum, map, math.prod, functools.reduce, itertools.accumulate)
 ORDINARY = frozenset((int, bool, list, tuple, range, TypedList, ArrayArgument, Range))
@@ -71,7 +74,8 @@ class CheckedFunction:
 
     def is_fault(self, error: Exception) -> bool:
         """Whether the circuit reports what the last call raised."""
-        return self._raised or isinstance(error, FAULTS) or isinstance(error.__cause__, StopIteration)
+        is_known = isinstance(error, FAULTS) or isinstance(error.__cause__, StopIteration)
+        return self._raised or is_known or _is_use_of_none(error) or _is_raised_by_user(error)
 
     def _note_raise(self) -> None:
         self._raised = True
@@ -122,6 +126,8 @@ class CheckedFunction:
             return value
         if isinstance(value, MethodType):
             return MethodType(self._seen(value.__func__), value.__self__)
+        if type(value) is functools.partial:
+            return functools.partial(self._seen(value.func), *value.args, **value.keywords)
         is_kernel = hasattr(type(value), "converted") and hasattr(value, "kernel_function")
         if not (is_kernel or isinstance(value, FunctionType)):
             return self._reducers.get(id(value), value)
@@ -170,6 +176,17 @@ class _WideningList:
 
     def __setitem__(self, key: Any, value: Any) -> None:
         self.elements[key] = value
+
+
+def _is_use_of_none(error: Exception) -> bool:
+    return isinstance(error, (TypeError, AttributeError)) and "None" in str(error)
+
+
+def _is_raised_by_user(error: Exception) -> bool:
+    """In a method that Python calls by itself, such as `__init__`, and that so has no hooks."""
+    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+    is_users = frame.f_globals.get("__name__", "").partition(".")[0] not in LIBRARIES
+    return is_users and frame.f_code.co_code[frame.f_lasti] == dis.opmap["RAISE_VARARGS"]
 
 
 def _is_library(function: FunctionType) -> bool:

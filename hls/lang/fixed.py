@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from hls.lang.numbers import Range
+from hls.lang.records import is_users_class
 from hls.lang.saturations import calling_line, count_saturation
 from hls.support.errors import HlsError, Location
 
@@ -84,19 +85,19 @@ class FixedValue(_Exact):
         return self.raw << fraction - self.fraction, other.raw << fraction - other.fraction, fraction
 
     def __add__(self, other: Any) -> FixedValue:
-        if isinstance(other, Quotient):
+        if _has_a_say(other):
             return NotImplemented
         a, b, fraction = self._aligned(other)
         return FixedValue(a + b, fraction)
 
     def __sub__(self, other: Any) -> FixedValue:
-        return NotImplemented if isinstance(other, Quotient) else self + -as_fixed(other)
+        return NotImplemented if _has_a_say(other) else self + -as_fixed(other)
 
     def __rsub__(self, other: Any) -> FixedValue:
         return -self + other
 
     def __mul__(self, other: Any) -> FixedValue:
-        if isinstance(other, Quotient):
+        if _has_a_say(other):
             return NotImplemented
         other = as_fixed(other)
         return FixedValue(self.raw * other.raw, self.fraction + other.fraction)
@@ -174,6 +175,12 @@ class Quotient(_Exact):
 
     def __repr__(self) -> str:
         return str(self._ratio)
+
+
+def _has_a_say(other: Any) -> bool:
+    """Whether an operator is left to the reflected method of its right side, as for a user's own class."""
+    cls: Any = type(other)
+    return cls is not FixedValue and (isinstance(other, (Quotient, tuple)) or is_users_class(cls))
 
 
 def _quotient(operation: Callable[[Fraction, Fraction], Fraction], *sides: Any) -> Quotient:

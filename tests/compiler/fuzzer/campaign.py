@@ -10,10 +10,10 @@ import time
 import warnings
 from dataclasses import dataclass, field
 
-from tests.compiler.fuzzer import kernel_trial, loop_trial, process_trial
+from tests.compiler.fuzzer import kernel_trial, loop_trial, object_trial, process_trial
 from tests.compiler.fuzzer.trial import MOST_SECONDS, Failed
 
-DIALECTS = {"kernels": kernel_trial, "loops": loop_trial, "processes": process_trial}
+DIALECTS = {"kernels": kernel_trial, "loops": loop_trial, "objects": object_trial, "processes": process_trial}
 SECONDS_TO_SHRINK = 3
 
 

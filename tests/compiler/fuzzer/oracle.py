@@ -5,6 +5,8 @@ a typed variable or a kernel's argument is converted to its type, and so is a fl
 """
 
 import ast
+import dataclasses
+import enum
 import functools
 import inspect
 import math
@@ -53,8 +55,8 @@ class Oracle:
         if self.passes > self.most_passes:
             raise Endless
 
-    def _state(self, *arguments):
-        self.states.append(hls.State(*arguments))
+    def _state(self, *arguments, **keywords):
+        self.states.append(hls.State(*arguments, **keywords))
         return self.states[-1]
 
     def _kernel(self, function=None, ii=None):
@@ -110,7 +112,7 @@ def _converted(value, kind):
         return value
     if isinstance(kind, ArrayType):
         return _TypedArray(value, kind)
-    if kind is int:
+    if kind is int or get_origin(kind):
         return value
     if isinstance(kind, FixedType) and isinstance(value, (float, Quotient)):
         raw, half = _raw(value, kind), 2 ** (kind.bits - 1)
@@ -177,6 +179,8 @@ class _Widen(ast.NodeTransformer):
     def visit_MatchValue(self, node):
         return node
 
+    visit_MatchClass = visit_MatchValue
+
 
 class _Typed(ast.NodeTransformer):
     """No two variables of a program that have types share a name."""
@@ -220,6 +224,14 @@ def numbers_in(value):
         return [value.exact]
     if isinstance(value, int):
         return [int.__int__(value)]
+    if value is None:
+        raise ValueError("None as a part of a result is a fault")
+    if isinstance(value, enum.Enum):
+        return numbers_in(value.value)
+    if dataclasses.is_dataclass(value):
+        return numbers_in([getattr(value, field.name) for field in dataclasses.fields(value)])
+    if type(value).__module__.startswith(("oracle", "program")) and not hasattr(value, "__len__"):
+        return numbers_in([getattr(value, name) for name in getattr(value, "__slots__", None) or vars(value)])
     if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.dtype.kind != "V"):
         return numbers_in(value.tolist())
     if hasattr(value, "__iter__") and not isinstance(value, str):

@@ -16,7 +16,8 @@ from hls.lang.beats import Beats
 from hls.lang.numbers import MemoryType, shape_of
 from tests.compiler.fuzzer.oracle import numbers_in
 
-FAULTS = (ArithmeticError, IndexError, AssertionError, ValueError, StopIteration)
+FAULTS = (ArithmeticError, LookupError, AssertionError, ValueError, StopIteration)
+FAULTS += (TypeError, AttributeError)  # of None
 MOST_BEATS, FEWEST_CALLS, MOST_CALLS = 50, 3, 8
 
 

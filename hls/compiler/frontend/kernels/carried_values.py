@@ -8,11 +8,13 @@ from hls.compiler.frontend.kernels.carried_lists import LONGEST_CARRIED, Snapsho
 from hls.compiler.frontend.kernels.fixed_point import kind_of
 from hls.compiler.frontend.kernels.loop_ranges import NO_CHANGE, Guess, drift, widen
 from hls.compiler.frontend.kernels.memories import RamArray, Words, one_of, options_of, position_among
+from hls.compiler.frontend.kernels.objects.carried import CarriedObjects
+from hls.compiler.frontend.kernels.objects.records import part_name, parts_of, shape_of, with_parts
 from hls.compiler.frontend.kernels.predicates import Route
 from hls.compiler.frontend.kernels.reals import Real
 from hls.compiler.frontend.reading.constants import is_same
 from hls.compiler.frontend.reading.statements import LoopExits
-from hls.compiler.frontend.reading.values import Mutable, Num, Reader, Row, Unusable, reachable
+from hls.compiler.frontend.reading.values import Mutable, Num, Reader, Row, Symbolic, Unusable, reachable
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.netlist import Net
@@ -46,7 +48,7 @@ class CarriedValues:
         self.guesses: dict[Slot, Guess] = {}
         self.lost: set[Any] = set()  # keys whose shape changes from one iteration to the next
         self.options: dict[Any, tuple[RamArray, ...]] = {}  # keys that are one RAM or another
-        self.snapshots = Snapshots()
+        self.snapshots, self.objects = Snapshots(), CarriedObjects(reader, start)
 
     def new_trial(self) -> Trial:
         """A store in which each carried number is a net, with the range that is guessed for it."""
@@ -54,31 +56,35 @@ class CarriedValues:
 
         def at_head(slot: Slot, value: Any) -> Any:
             guess = self.guesses[slot]
-            nets[slot] = register(_name(slot), guess.range, max(guess.range.lo, min(0, guess.range.hi)))
+            nets[slot] = register(self._name(slot), guess.range, max(guess.range.lo, min(0, guess.range.hi)))
             return Num(ops.read(nets[slot]), guess.kind)
 
         head = self._mapped(self._encoded(start.store), at_head)
         for key in self.lost:
             if isinstance(start.store.get(key), (float, Real)):
-                hint = f"No float is carried around a loop. Write `{_name((key,))}: Fixed[32, 16] = ...`."
+                hint = f"No float is carried around a loop. Write `{_name(key)}: Fixed[32, 16] = ...`."
             else:
                 hint = "Keep its type and length. For a stack or a queue, use a deque with a maxlen."
             head[key] = Unusable(
                 HlsError(
-                    f"what '{_name((key,))}' is changes from one iteration of a loop to the next", hint=hint
+                    f"what '{_name(key)}' is changes from one iteration of a loop to the next", hint=hint
                 )
             )
         return Trial(head, nets)
 
     def check_limits(self) -> None:
-        store = self.reader.path.store
-        for key in {slot[0]: None for slot, guess in self.guesses.items() if guess.is_checked}:
+        self._check(self.reader.path.store, lambda key: key not in self.objects.keys)
+
+    def _check(self, store: Store, is_wanted: Callable[[Any], bool]) -> None:
+        for key in filter(
+            is_wanted, {slot[0]: None for slot, guess in self.guesses.items() if guess.is_checked}
+        ):
             store |= self._mapped({key: store.get(key)}, self._checked)
 
     def after_loop(self, trial: Trial, final: Callable[[Slot, Any], Num]) -> Store:
         """What changes in the store, if each carried number is read from its final net."""
         finals = self.decoded(self._mapped(trial.head, final))
-        others = self.lost | trial.copied | self.snapshots.keys
+        others = self.lost | trial.copied | self.snapshots.keys | self.objects.keys
         return {key: value for key, value in finals.items() if key not in others}
 
     def back_store(self, trial: Trial) -> Store:
@@ -101,7 +107,10 @@ class CarriedValues:
             if key not in self.lost
         }
         lists = renamed(reader, trial.head, back) | self.snapshots.following(trial.head, back)
-        return store | {key: value for key, value in lists.items() if key in store}
+        store |= {key: value for key, value in lists.items() if key in store}
+        store |= self.objects.following(trial.head, store)
+        self._check(store, lambda key: key in store and key in self.objects.keys)
+        return store
 
     @property
     def _existing(self) -> list[Any]:
@@ -131,37 +140,37 @@ class CarriedValues:
         def mapped(slot: Slot, value: Any) -> Any:
             if slot in self.guesses:
                 return change(slot, value)
-            if slot in holding and self.reader._as_row(value) is not None:
-                elements = value.elements if isinstance(value, Row) else value
-                return Row(tuple(mapped((*slot, n), element) for n, element in enumerate(elements)))
+            if slot in holding and (parts := parts_of(value)) is not None:
+                return with_parts(value, [mapped((*slot, n), part) for n, part in enumerate(parts)])
             return value
 
         holding = {slot[:length] for slot in self.guesses for length in range(1, len(slot))}
         return {key: value if key in self.lost else mapped((key,), value) for key, value in store.items()}
 
     def _changed(self, slot: Slot, old: Any, new: Any) -> Iterator[tuple[Slot, Any, Any]]:
-        if new is old and slot not in self.guesses and not isinstance(old, Row):
+        if new is old and slot not in self.guesses and not isinstance(old, Symbolic):
             return
         if self.reader.is_number(old):
-            yield slot, old, new
-        elif (rows := (self.reader._as_row(old), self.reader._as_row(new)))[0] is not None:
-            for position, pair in enumerate(zip(*rows, strict=True)):
+            if new is not old or slot in self.guesses:
+                yield slot, old, new
+        elif (parts := parts_of(old)) is not None:
+            for position, pair in enumerate(zip(parts, parts_of(new) or (), strict=True)):
                 yield from self._changed((*slot, position), *pair)
 
     def entering(self, slot: Slot) -> Num:
         value = self._encoded(self.start.store)[slot[0]] if self.options else self.start.store[slot[0]]
         for position in slot[1:]:
-            value = self.reader._as_row(value)[position]
+            value = (parts_of(value) or ())[position]
         return self.reader._number_on(self.start, value)
 
     def _same_shape(self, a: Any, b: Any) -> bool:
         reader = self.reader
         if is_same(a, b) or (reader.is_number(a) and reader.is_number(b)):
             return True
-        rows = reader._as_row(a), reader._as_row(b)
-        if rows[0] is None or rows[1] is None or len(rows[0]) != len(rows[1]):
+        rows = parts_of(a), parts_of(b)
+        if rows[0] is None or rows[1] is None or shape_of(a) != shape_of(b):
             return False
-        small = all(isinstance(side, Row) or len(side) <= LONGEST_CARRIED for side in (a, b))
+        small = all(not isinstance(side, tuple) or len(side) <= LONGEST_CARRIED for side in (a, b))
         return small and all(map(self._same_shape, rows[0], rows[1]))
 
     # From the end of an iteration to the start of the next
@@ -175,10 +184,11 @@ class CarriedValues:
         store = self._encoded(trial.carried_back)
         if lost := {key for key, value in store.items() if not self._same_shape(value, trial.head[key])}:
             taken = [key for key in store if key in lost and self.snapshots.take(key, self.start.store)]
-            self.lost |= set() if taken else lost
+            if not (taken or self._widened([key for key in store if key in lost], store, trial.back)):
+                self.lost |= lost
             return False
-        if self.snapshots.found_rival:
-            self.snapshots.found_rival = False
+        if self.snapshots.found_rival or self.objects.found_sharing:
+            self.snapshots.found_rival = self.objects.found_sharing = False
             return False
         tighter, settled = {}, True
         for slot, old, new in (
@@ -212,6 +222,15 @@ class CarriedValues:
             for slot, values in tighter.items():
                 self.guesses[slot].range = values
         return settled and not (tighter and may_narrow)
+
+    def _widened(self, keys: list[Any], store: Store, back: Route) -> bool:
+        """Whether any of these can be carried in a more general form. Its numbers are then found afresh."""
+        before = dict(self.start.store)
+        if not [key for key in keys if self.objects.widen(key, store[key], back)]:
+            return False
+        kept = {key for key, value in self.start.store.items() if before.get(key) is value}
+        self.guesses = {slot: guess for slot, guess in self.guesses.items() if slot[0] in kept}
+        return True
 
     def _found_states(self, back: Route) -> bool:
         """Those that the body is the first to write."""
@@ -269,10 +288,21 @@ class CarriedValues:
         if not (guess.is_checked and self.reader.is_number(value)) or isinstance(slot[0], Words):
             return value
         self.reader.location = self.location
-        return self.reader.within(self.reader.number(value), guess.range, _name(slot))
+        return self.reader.within(self.reader.number(value), guess.range, self._name(slot))
+
+    def _name(self, slot: Slot) -> str:
+        key, *positions = slot
+        value, names = self.start.store[key], [_name(key)]
+        for position in [] if len(getattr(key, "nets", [0, 0])) == 1 else positions:
+            names.append(part_name(value, position))
+            value = (parts_of(value) or ())[position]
+        return "_".join(filter(None, names))
 
     def _unbounded(self, slot: Slot) -> HlsError:
-        name, holder = _name(slot[:1]), slot[0]
+        name, holder = _name(slot[0]), slot[0]
+        if slot[1:] and type(self.start.store[holder]) not in (Row, tuple):
+            message = f"'{self._name(slot)}' is carried around this loop and can grow without bound"
+            return HlsError(message, self.location, "Narrow it with wrap() or saturate().")
         example = (
             "Memory[UInt[16], n]"
             if hasattr(holder, "array")
@@ -293,7 +323,5 @@ def _step_bits(first: Expr, following: Expr) -> int:
     return bits - 1 - SPARE_BITS if first.range.bits > SPARE_BITS and bits <= first.range.bits + 1 else bits
 
 
-def _name(slot: Slot) -> str:
-    key, *positions = slot
-    positions = [] if len(getattr(key, "nets", [0, 0])) == 1 else positions
-    return "_".join([key.name if isinstance(key, Mutable) else key[1], *map(str, positions)])
+def _name(key: Any) -> str:
+    return key.name if isinstance(key, Mutable) else key[1]

@@ -13,6 +13,7 @@ from hls.compiler.frontend.kernels.arrays import InRegisters
 from hls.compiler.frontend.kernels.fixed_point import kind_of
 from hls.compiler.frontend.kernels.memories import RamArray, Words
 from hls.compiler.frontend.kernels.ndarrays.reader import ArrayReader
+from hls.compiler.frontend.kernels.objects.reader import ObjectReader
 from hls.compiler.frontend.kernels.plan import MOST_REGISTERS, Plan, ReadAgain, TurnsOutStreaming
 from hls.compiler.frontend.kernels.predicates import outlasts
 from hls.compiler.frontend.kernels.results import PASSED_FAULT, Results
@@ -83,7 +84,7 @@ def _busy_rings(program: Program) -> set[Location | None]:
     }
 
 
-class _FunctionReader(ArrayReader):
+class _FunctionReader(ObjectReader, ArrayReader):
     def __init__(self, kernel: Kernel, plan: Plan, passed: Passed) -> None:
         super().__init__(plan)
         self.kernel, self.location, self.passed = kernel, kernel.location, passed
@@ -199,9 +200,14 @@ class _FunctionReader(ArrayReader):
             return super().read_Return(node)
         is_built = isinstance(node.value, ast.ListComp)
         value = (is_built and long_list(self, "result", node.value)) or self.visit(node.value)
+        self.none_or_else(value, self._give)
+
+    def _give(self, value: Any) -> None:
         if self.yields and value is not None:
             raise HlsError("nothing takes what a generator returns", hint="Yield it.")
-        self.path.store[RESULT] = None if value is None else self.results.checked(self.returned_value(value))
+        self.path.store[RESULT] = (
+            None if value is None else self.results.checked(self.returned_value(self.as_output(value)))
+        )
         self.jump(self.returned)
 
     def read_Yield(self, node: ast.Yield) -> None:
@@ -220,6 +226,7 @@ class _FunctionReader(ArrayReader):
             self.scope = outer
 
     def _send_yielded(self, value: Any) -> None:
+        value = self.as_output(value)
         self.results.send_whole(
             self.results.checked(value, may_stream=False), ops.ZERO, None, ops.not_(self.faulted)
         )

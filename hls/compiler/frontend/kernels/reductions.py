@@ -29,19 +29,22 @@ def all_(values: Iterable[Any], /) -> bool:
 
 
 def extreme(
-    largest: bool, values: Iterable[Any], /, key: Callable[[Any], Any] | None = None, default: Any = None
+    largest: bool,
+    values: Iterable[Any],
+    /,
+    key: Callable[[Any], Any] | None = None,
+    default: Any = NotImplemented,
 ) -> Any:
-    found, best, best_rank = False, 0, 0
+    best: Any = None
     for value in values:
         rank = value if key is None else key(value)
-        if not found or (best_rank < rank if largest else rank < best_rank):
-            best, best_rank = value, rank
-        found = True
-    if not found:
-        if default is None:
+        if best is None or (best[0] < rank if largest else rank < best[0]):
+            best = (rank,) if key is None else (rank, value)
+    if best is None:
+        if default is NotImplemented:
             raise ValueError
         return default
-    return best_rank if key is None else best
+    return best[-1]
 
 
 def index(values: Iterable[Any], wanted: Any, /) -> int:

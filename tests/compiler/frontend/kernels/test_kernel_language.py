@@ -200,9 +200,9 @@ def test_ranges_give_the_width(tmp_path, body, output):
     [
         ("return x * 0.5", 1, "a float", "Fixed["),
         ("return x / 2", 1, "a float", "// is division"),
-        ("return {1: 2}[x]", 1, "dict", "tuple"),
+        ("return {x: 2}[1]", 1, "keys that a dict has", "list"),
         ("return f'{x}'", 1, "a string has no circuit", "integers"),
-        ("return 'big' if x else 'small'", 1, "depends on the data", "number"),
+        ("return 'big' if x else 'small'", 1, "a string has no circuit", "number"),
         ("return top(x - 1) if x > 0 else 0", 1, "recursion", "loop"),
         ("return np.sqrt(x)", 1, "takes only constants", "table"),
         ("return np.random.randint(4) + x", 1, "has no circuit", "outside"),

@@ -1,0 +1,1 @@
+"""Records, enums, dicts, None and functions as values of a kernel. None of them is left in its program."""
