@@ -13,7 +13,7 @@ words = State(Memory[UInt[8], 5], init=[3, 200, 77, 130, 18])
 def in_order(x: UInt[8]):
     for i in range(5):
         sums[i] = sums[i] + (words[i] ^ x) & 255
-    return sums[0], sums[3], sums[4]
+    return list(sums)
 
 
 @kernel
@@ -31,7 +31,7 @@ def twice_if_odd(x: UInt[8]):
 def out_of_turn(x: UInt[8]):
     for i in range(5):
         sums[i] = sums[2] + (words[i] ^ x) & 255
-    return sums[0], sums[3], sums[4]
+    return list(sums)
 
 
 @kernel
@@ -40,7 +40,7 @@ def stops_early(x: UInt[8]):
         sums[i] = sums[i] + (words[i] ^ x) & 255
         if (words[i] ^ x) < 60:
             break
-    return sums[0], sums[3], sums[4]
+    return list(sums)
 
 
 @kernel
@@ -48,7 +48,7 @@ def faults(x: UInt[8]):
     for i in range(5):
         assert (words[i] ^ x) > 40
         sums[i] = sums[i] + (words[i] ^ x) & 255
-    return sums[0], sums[3], sums[4]
+    return list(sums)
 
 
 def multiplexers(program):
