@@ -39,7 +39,7 @@ def test_a_beat_is_held_as_it_arrives_and_sums_are_not_copied_on_their_way_out()
         for name in ("samples", "sums")
     }
     assert written["samples"] == [0] * 12
-    assert len(written["sums"]) == 12 and min(written["sums"]) >= sent - schedule.interval and sent > 3
+    assert len(written["sums"]) == 12 and min(written["sums"]) >= sent - 1 and sent > 3
 
 
 def test_an_unrolled_sum_starts_in_every_cycle_and_forwards_no_word_to_its_many_loads():
