@@ -62,6 +62,7 @@ def test_there_is_a_fault_field_only_where_python_can_raise(tmp_path, body, faul
         ("ONE = M()", "ONE.add(x)\n    return x", "outside the kernel", "self.n += 1"),
         ("", "m = M()\n    if x:\n        m.other = 1\n    return m.n", "which attributes", "m.n"),
         ("", "return C(x) is C(x)", "one object is not known", "is C"),
+        ("", "y: Int[8] | None = None\n    return x", "cannot also be None", "y: Int"),
         ("", "return M(x) < M(k)", "have no order", "< M"),
         ("", "return M(x) + 1", "does not apply to M and int", "+ 1"),
         ("", "d = {}\n    d[x] = 1\n    return x", "must be constants", "d[x]"),

@@ -190,6 +190,9 @@ class OperatorReader(ClassReader):
             return super().binary(op, left, right)
         if not (holds_objects(left) or holds_objects(right)):
             return super().binary(op, left, right)
+        if right is None and left is not bool and values.is_type(left):
+            hint = "Write `int | None`: the width follows from the values."
+            raise HlsError(f"a variable of the type {left} cannot also be None", hint=hint)
         left, right = self._operands(left, right)
         if _is_mixed(left):
             return left.each(self, lambda option: self.binary(op, option, right))
