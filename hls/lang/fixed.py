@@ -44,6 +44,8 @@ class _Exact:
         return self.exact == (other.exact if isinstance(other, _Exact) else other)
 
     def __lt__(self, other: Any) -> bool:
+        if _is_array(other):
+            return NotImplemented
         return self.exact < (other.exact if isinstance(other, _Exact) else other)
 
     def __hash__(self) -> int:
@@ -177,10 +179,18 @@ class Quotient(_Exact):
         return str(self._ratio)
 
 
+def _is_array(value: Any) -> bool:
+    return hasattr(type(value), "__rmatmul__")
+
+
 def _has_a_say(other: Any) -> bool:
     """Whether an operator is left to the reflected method of its right side, as for a user's own class."""
     cls: Any = type(other)
-    return cls is not FixedValue and (isinstance(other, (Quotient, tuple)) or is_users_class(cls))
+    return (
+        _is_array(other)
+        or cls is not FixedValue
+        and (isinstance(other, (Quotient, tuple)) or is_users_class(cls))
+    )
 
 
 def _quotient(operation: Callable[[Fraction, Fraction], Fraction], *sides: Any) -> Quotient:

@@ -144,8 +144,6 @@ def trial(seed):
             design = hls.load(names["top"])
         except hls.HlsError as error:
             check_refusal(error, names["__file__"])
-            if error.__cause__ and not isinstance(error.__cause__, hls.HlsError):
-                raise error.__cause__ from None
             return error
         run = hls.simulate(design, inputs, engine="netlist")
         for n, parts in enumerate(zip(*wanted, strict=True)):

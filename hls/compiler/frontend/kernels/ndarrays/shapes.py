@@ -32,7 +32,9 @@ def constant(reader: Reader, value: Any) -> Any:
 def axes_of(reader: Reader, array: NdArray, axis: Any) -> list[int]:
     axis, dimensions = constant(reader, axis), range(len(array.shape))
     reader.native(np.sum, np.zeros([1] * len(dimensions)), axis)  # refuses one that is not there
-    return list(dimensions) if axis is None else sorted(dimensions[n] for n in np.atleast_1d(axis))
+    if axis is None or not dimensions:
+        return list(dimensions)
+    return sorted(dimensions[n] for n in np.atleast_1d(axis))
 
 
 def as_copy(reader: Reader, array: NdArray) -> NdArray:

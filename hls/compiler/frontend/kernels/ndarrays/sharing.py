@@ -58,6 +58,14 @@ class SharingReader(KernelReader):
         result = super().evaluate(function, *arguments, **keywords)
         if type(result) is np.ndarray and not result.ndim:
             return result[()]
+        if type(result) is np.ndarray and any(isinstance(each, np.integer) for each in arguments):
+            # NumPy's scalar was widened, and the undecorated function's array may have taken its type.
+            plain = self.native(
+                function, *arguments, **{k: v for k, v in keywords.items() if k != "reads_elements"}
+            )
+            if plain.dtype != result.dtype and np.array_equal(plain, result):
+                view = copied(self, as_array(self, result))
+                return replace(view, dtypes=view.dtypes | dtypes.named(plain.dtype))
         if type(result) is not np.ndarray or not _is_new(result, [*arguments, *keywords.values()]):
             return result
         if self.location in self.plan.written_arrays and result.dtype.kind in "biuO":

@@ -118,7 +118,7 @@ def chosen_weights(x: Vector, k: UInt[2]):
 
 def fixed_point(x: Array[Q, 4]):
     scaled = np.array(x) * GAINS + Q(0.25)
-    return Q(GAINS @ x), np.maximum(scaled, 0), np.argmax(scaled)
+    return Q(GAINS @ x), np.maximum(scaled, 0), np.argmax(scaled), Q(1.5) * np.array(x), Q(0.5) > scaled
 
 
 def scalars(x: Int[8], y: Int[8]):

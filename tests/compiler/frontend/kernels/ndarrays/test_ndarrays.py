@@ -95,6 +95,7 @@ def test_random_programs_agree_or_are_refused():
         ("return np.array(x) @ T[:3]", r"shapes \(4,\) and \(3,\)"),
         ("return T + x[0] * 2", "int8 does not hold"),
         ("return T * np.array(x)[0]", "may compute this as int64 or int8"),
+        ("a = T ^ np.int16(7); return (a + a)[k]", "may compute this as int16 or int8"),
         ("a = np.array(x, np.int8); return a[0] * a[1]", "NumPy computes this as int8"),
         ("return np.array(x) << y", "only 0 to 63 is certain"),
         ("T[k] = 1; return k", "constant table"),
