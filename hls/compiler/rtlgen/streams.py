@@ -60,7 +60,10 @@ class StreamCircuit:
             blocked = ops.and_(offering, ops.not_(ops.read(ports.m_ready)))
             blocked = ops.and_(blocked, ops.read(self.held)) if self.looks_ahead else blocked
             if control.advance is not ops.ONE:
-                self.wires.drive(advance, ops.not_(ops.or_(blocked, waiting)))
+                # Not as the negation of a stall, from which Yosys makes an inverter for each register.
+                free = [ops.not_(offering), ops.read(ports.m_ready)]
+                free += [ops.not_(ops.read(self.held))] * self.looks_ahead
+                self.wires.drive(advance, ops.and_(any_of(free), ops.not_(waiting)))
             offers.append(offering)
             takes += [ops.and_(when, ops.not_(blocked)) for step, when in wanted.items() if step.consumes]
         self.wires.drive(ports.s_ready, any_of(takes))
