@@ -14,7 +14,8 @@ from hls.compiler.ir.expr import Expr, Op, make, walk
 from hls.compiler.ir.netlist import Net
 from hls.compiler.ir.program import Origins, Rewrite
 from hls.compiler.transforms.kernel.adder_graph import adder_graph, odd_part
-from hls.compiler.transforms.kernel.division import divide
+from hls.compiler.transforms.kernel.division import divide, short_quotient
+from hls.compiler.transforms.kernel.short_quotients import bits_needed
 from hls.lang.numbers import Range
 
 LUTS_WORTH_A_DSP = 72
@@ -47,7 +48,12 @@ def reshape_arithmetic(
         if new is None:
             a, b = (ops.assume(done[arg], arg.range) for arg in node.args)
             kept = shares_divider and not b.is_const
-            new = make(node.op, (a, b), node.range) if kept else ops.assume(divide(a, b)[node.op], node.range)
+            if kept:
+                new = make(node.op, (a, b), node.range)
+            elif node.op is Op.DIV and not b.is_const and (bits := bits_needed(node, roots)):
+                new = ops.assume(short_quotient(a, b, bits), node.range)
+            else:
+                new = ops.assume(divide(a, b)[node.op], node.range)
         done[node] = new
         origins.inherit(new, node)
     summed = _Sums([done[root] for root in roots], late, family, interval, origins).rewritten()
