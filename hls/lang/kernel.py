@@ -80,6 +80,9 @@ class Kernel:
             if _holds_memory(kind):
                 hint = "Write Memory[T, rows, columns], or Memory[T, n] for a call with each n beats."
                 raise HlsError(f"argument '{name}' has a Memory inside another type", self.location, hint)
+            if isinstance(kind, MemoryType) and kind.is_wide:
+                hint = f"Write {name}: Iterable[{kind.element}], and store each row as it comes."
+                raise HlsError(f"argument '{name}' is a Memory of whole rows", self.location, hint)
         if not self.signature.parameters:
             raise HlsError(
                 "a kernel needs at least one argument", self.location, "Give it one, such as go: bool."

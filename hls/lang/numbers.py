@@ -143,7 +143,11 @@ Array: Any = _Array()
 class MemoryType(ArrayType):
     """An array that is always a RAM, and that crosses a stream an element at a time."""
 
+    is_wide: bool = False  # each word is a whole row
+
     def __str__(self) -> str:
+        if self.is_wide:
+            return f"Memory[{self.element}, {self.length}]"
         scalar, shape = shape_of(self)
         return f"Memory[{'bool' if scalar is bool else scalar}, {', '.join(map(str, shape))}]"
 
@@ -151,15 +155,19 @@ class MemoryType(ArrayType):
 class _Memory:
     def __getitem__(self, spec: tuple[Any, ...]) -> MemoryType:
         element, *shape = spec if isinstance(spec, tuple) else (spec,)
+        if is_wide := type(element) is ArrayType:
+            element, shape = element.element, [*shape, element.length]
         if (
-            len(shape) not in (1, 2)
+            len(shape) not in (1 + is_wide, 2)
             or isinstance(element, ArrayType)
             or not all(isinstance(n, Integral) and int(n) > 0 for n in shape)
         ):
-            raise HlsError("a memory's type is written Memory[Int[8], 256], or Memory[Int[8], rows, columns]")
+            others = "Memory[Int[8], rows, columns] or Memory[Array[Int[8], columns], rows]"
+            raise HlsError(f"a memory's type is written Memory[Int[8], 256], {others}")
         if math.prod(shape) > MOST_WORDS:
             raise HlsError(f"a memory has at most {MOST_WORDS:,} words, and this has {math.prod(shape):,}")
-        return MemoryType(ArrayType(element, int(shape[1])) if shape[1:] else element, int(shape[0]))
+        row = ArrayType(element, int(shape[1])) if shape[1:] else element
+        return MemoryType(row, int(shape[0]), is_wide)
 
 
 Memory: Any = _Memory()

@@ -31,6 +31,7 @@ class Array:
     location: Location | None = None
     initial: tuple[int, ...] | None = None  # of a State, after a reset. Other arrays are written first.
     must_be_ram: bool = False
+    is_wide: bool = False  # each word is a row of several elements
 
 
 @dataclass(eq=False)

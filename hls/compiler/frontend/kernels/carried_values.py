@@ -19,7 +19,7 @@ from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
 from hls.compiler.ir.netlist import Net
 from hls.compiler.ir.program import Step, register
-from hls.lang.numbers import ArrayType, Range
+from hls.lang.numbers import ArrayType, MemoryType, Range
 from hls.lang.values import raw_range
 from hls.support.errors import HlsError
 
@@ -267,6 +267,8 @@ class CarriedValues:
 
     def _first_guess(self, slot: Slot, guess: Guess) -> Guess:
         declared = self.reader.declared.get(slot[0]) or getattr(slot[0], "type", None)
+        if isinstance(declared, MemoryType):  # the number says which RAM it is, and is no element
+            return guess
         declared = declared.element if isinstance(declared, ArrayType) else declared
         if not declared or slot[0] in self.options or slot in self.guesses:
             return guess

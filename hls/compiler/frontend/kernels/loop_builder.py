@@ -11,6 +11,7 @@ from typing import Any
 from hls.compiler.frontend.kernels.carried_values import CarriedValues, Slot, Trial
 from hls.compiler.frontend.kernels.memories import Words
 from hls.compiler.frontend.kernels.predicates import Route, outlasts
+from hls.compiler.frontend.kernels.wide_rams import stays_in_one_row
 from hls.compiler.frontend.reading.paths import Path
 from hls.compiler.frontend.reading.values import Num, Reader
 from hls.compiler.ir import ops
@@ -70,7 +71,7 @@ class LoopBuilder:
             undo()
             trial = self._try()
             settled = self.values.settled(trial, may_narrow=attempt < NARROWING_TRIALS)
-            if (settled or attempt) and not self.form.is_worth_keeping(trial.body):
+            if (settled or attempt) and not self.form.is_worth_keeping(self._moving(trial)):
                 raise NotKept
             if settled:
                 break
@@ -86,6 +87,10 @@ class LoopBuilder:
         if self.form.otherwise and reader.attempt(lambda: self._arrive(trial.exits.finished, [], waiting)):
             ends = reader.attempt(self.form.otherwise)
         self._arrive(trial.exits.broke + ([] if self.form.otherwise else trial.exits.finished), ends, waiting)
+
+    def _moving(self, trial: Trial) -> list[Step]:
+        varying = {self.index, *trial.nets.values(), *(net for step in trial.body for net in step.defines)}
+        return [step for step in trial.body if not stays_in_one_row(step, varying)]
 
     def _arrive(self, jumped: list[Path], ends: list[Path], waiting: int) -> None:
         reader = self.reader

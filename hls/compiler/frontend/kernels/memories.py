@@ -109,7 +109,8 @@ class RamArray(Symbolic):
     def is_memory_of(self, declared: MemoryType) -> bool:
         scalar, shape = shape_of(declared)
         is_whole_memory = self.words.array.must_be_ram and not self.is_row
-        return is_whole_memory and (list(self.shape), self.words.element) == (shape, scalar)
+        is_alike = (list(self.shape), self.words.element) == (shape, scalar)
+        return is_whole_memory and is_alike and not declared.is_wide
 
     def referents(self) -> Iterable[Any]:
         return (self.words,)

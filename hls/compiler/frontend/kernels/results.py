@@ -49,6 +49,8 @@ class Results:
             if may_stream and isinstance(declared, MemoryType):
                 value = reader.as_memory("result", declared, value)
             options = options_of(value)[0] if may_stream else ()
+            if any(option.words.array.is_wide for option in options):
+                raise HlsError("a Memory of whole rows cannot be returned", hint="Yield its rows.")
             if options and all(option.words.array.must_be_ram for option in options):
                 flat.append(value)
                 parts.append(options[0].shape)

@@ -8,6 +8,7 @@ from hls.compiler.frontend.kernels.arrays import RegisterArray, StateArray, Stat
 from hls.compiler.frontend.kernels.loop_builder import NotKept
 from hls.compiler.frontend.kernels.memories import FEWEST_COPIED, Elements, RamArray, elements_of
 from hls.compiler.frontend.kernels.plan import MOST_REGISTERS, Keeps
+from hls.compiler.frontend.kernels.wide_rams import WideRam, picks_a_row
 from hls.compiler.frontend.reading.values import Reader, Row
 from hls.compiler.ir.program import Loop, register
 from hls.lang.numbers import ArrayType, MemoryType, shape_of
@@ -24,6 +25,8 @@ def held_state(reader: Reader, state: State, name: str) -> Any:
     is_memory, is_large = isinstance(declared, MemoryType), len(words) >= FEWEST_STATE_WORDS
     if is_memory:
         reader.findings.note_streaming()
+    if is_memory and declared.is_wide:
+        return WideRam.of(reader, name, declared, words)
     if is_memory or is_large or (shape and _in_ram(reader, declared)):
         array = RamArray.make(reader, name, shape, scalar, initial=tuple(words), must_be_ram=is_memory)
         array.words.may_fault = is_memory or is_large
@@ -60,7 +63,11 @@ def typed_array(reader: Reader, name: str, declared: ArrayType, value: Any) -> A
     if is_memory:
         reader.findings.note_streaming()
     if _in_ram(reader, declared):
-        array = RamArray.make(reader, name, shape, scalar, must_be_ram=is_memory)
+        array = (
+            WideRam.of(reader, name, declared)
+            if isinstance(declared, MemoryType) and declared.is_wide
+            else RamArray.make(reader, name, shape, scalar, must_be_ram=is_memory)
+        )
         array.fill(reader, value)
         return array
     elements = reader.iterate(value)
@@ -125,7 +132,8 @@ def _shape(reader: Reader, elements: Elements) -> list[int] | None:
     first = elements.item(0) if elements.count else None
     row = first if isinstance(first, Elements) and not elements.repeats else None
     word = row.item(0) if row and row.count else first
-    loads = len(reader.body) > steps
+    # A row that the data chooses is loaded once for all the elements.
+    loads = any(not picks_a_row(step) for step in reader.body[steps:])
     undo()
     shape = [elements.count, *([row.count] if row else [])]
     is_long = elements.count * (row.count if row else 1) >= FEWEST_COPIED

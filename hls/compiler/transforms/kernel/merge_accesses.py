@@ -1,4 +1,4 @@
-"""Lets accesses share a port: loads of one word, and stores or sends that exclude each other."""
+"""Lets accesses share a port: those of one word, and stores or sends that exclude each other."""
 
 import functools
 from dataclasses import replace
@@ -37,9 +37,11 @@ def _merged(loop: Loop, new: Substitution, origins: Origins) -> Loop:
             origins.note(word, step.location)
             new.assign(step.word, ops.assume(word, step.word.range))
             continue
-        if earlier := _partner(body, step):
+        if earlier := _overwritten(body, step) or _partner(body, step):
+            step = (
+                _later_row(earlier, step) if earlier is _overwritten(body, step) else _either(earlier, step)
+            )
             body.remove(earlier)
-            step = _either(earlier, step)
             for operand in step.operands:
                 origins.note(operand, step.location)
         body.append(step)
@@ -62,6 +64,50 @@ def _loaded(before: list[Step], load: Load, index: Expr) -> Expr | None:
     condition, *choices = index.core.args
     words = [_loaded(before, load, choice) for choice in choices]
     return ops.mux(condition, words[0], words[1]) if words[0] and words[1] else None
+
+
+def _overwritten(before: list[Step], step: Step) -> Step | None:
+    """The store just before to the same wide word, as when its elements are assigned one by one."""
+    for earlier in reversed(before) if isinstance(step, Store) and step.array.is_wide else ():
+        assert isinstance(step, Store)
+        if isinstance(earlier, Loop) or getattr(earlier, "array", None) is step.array:
+            return earlier if isinstance(earlier, Store) and earlier.index.core is step.index.core else None
+    return None
+
+
+def _later_row(first: Step, second: Step) -> Step:
+    """Only the elements in which the two differ need a multiplexer."""
+    assert isinstance(first, Store) and isinstance(second, Store)
+    if first.when is second.when:
+        return second
+    value = ops.mux(second.when, second.value, first.value)
+    if (new := second.value.core).op is Op.CONCAT and sum(new.detail) == second.array.range.bits:
+        lows = [sum(new.detail[n + 1 :]) for n in range(len(new.args))]
+        old = [ops.bits(first.value.core, low, bits) for low, bits in zip(lows, new.detail, strict=True)]
+        lanes = [_over(second.when, a, b) for a, b in zip(new.args, old, strict=True)]
+        value = ops.concat(list(zip(lanes, new.detail, strict=True)))
+    index = ops.assume(second.index.core, first.index.range | second.index.range)
+    when = first.when if _implies(second.when, first.when) else ops.or_(first.when, second.when)
+    return replace(second, index=index, value=value, when=when)
+
+
+def _over(when: Expr, new: Expr, old: Expr) -> Expr:
+    has_it = old.core.op is Op.MUX and old.core.args[1].core is new.core and _implies(when, old.core.args[0])
+    return old if has_it else ops.mux(when, new, old)
+
+
+def _implies(a: Expr, b: Expr) -> bool:
+    return _literals(b) <= _literals(a)
+
+
+@functools.lru_cache(maxsize=1024)
+def _literals(condition: Expr) -> frozenset[Expr]:
+    """It holds if and only if they all do. A test that nothing has faulted has one for each check."""
+    if condition.op is Op.AND and all(arg.is_bit for arg in condition.args):
+        return _literals(condition.args[0]) | _literals(condition.args[1])
+    if (either := ops.not_(condition)).op is Op.OR and all(arg.is_bit for arg in either.args):
+        return _literals(ops.not_(either.args[0])) | _literals(ops.not_(either.args[1]))
+    return frozenset([condition]) - {ops.ONE}
 
 
 def _partner(before: list[Step], step: Step) -> Step | None:

@@ -37,6 +37,9 @@ def as_array(reader: Reader, value: Any) -> NdArray:
     if reader.is_number(value):
         number = reader.number(value)
         return Formula((), dtypes.of_scalar(number), lambda index: as_element(number), frozenset())
+    if isinstance(value, RamArray) and value.words.array.is_wide:
+        hint = "Take a row of it, or declare it as Memory[T, rows, columns]."
+        raise HlsError(f"NumPy takes '{value.words.name}' one row at a time", hint=hint)
     if isinstance(value, RamArray):
         words = value.words
         like = words.contents(reader) if words.element is None else Num(ops.ZERO, kind_of(words.element))
