@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import hls
-from benchmarks import forest
+from benchmarks import forest, smo_pair
 from benchmarks.tables import ROOT, checked
 from hls import Beats, Int, UInt
 from hls.blocks.ml.forest.stage import Forest
@@ -97,10 +97,23 @@ def trees() -> Pair:
     return Pair("Trees", f"{len(x)} vectors", Side(block, sources), kernel)
 
 
+def smo() -> Pair:
+    """The first query waits for the whole training, so the kernel's epochs are charged one vote besides."""
+    units = "alphas anchors bias datapath examples schedule shuffle token trainer weights xorshift".split()
+    others = "circuit pairs store tally voting_classifier".split()
+    sources = (*(f"ml/svm/smo/{name}.py" for name in units), *(f"ml/svm/{name}.py" for name in others))
+    block = Side(smo_pair.block(), sources, lambda run: run.metrics["cycles_per_epoch"])
+    kernel = Side(
+        smo_pair.kernel(), ("smo.py",), lambda run: run.metrics["latency_cycles"] // smo_pair.EPOCHS
+    )
+    return Pair("SMO trainer", "An epoch", block, kernel, "verilator", is_exact=False)
+
+
 PAIRS: dict[str, Callable[[], Pair]] = {
     "fir": fir,
     "windows": windows,
     "divider": divider,
     "root": root,
     "trees": trees,
+    "smo": smo,
 }

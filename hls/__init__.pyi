@@ -11,6 +11,7 @@ from .importers.mlp import save_mlp as save_mlp
 from .lang.beats import Beats as Beats
 from .lang.fixed import Fixed as Fixed
 from .lang.kernel import kernel as kernel
+from .lang.kernel_factory import kernel_factory as kernel_factory
 from .lang.numbers import Array as Array
 from .lang.numbers import Int as Int
 from .lang.numbers import Memory as Memory

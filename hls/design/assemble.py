@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from hls.compiler.factory_stage import FactoryStage, SizedByRows
 from hls.compiler.kernel_stage import UserKernel
 from hls.data.signal import SignalOptions
 from hls.data.stimulus.feed import DrawnLater, Needs, Stimulus
@@ -17,6 +18,7 @@ from hls.design.test_plan.calls import Wanted, goes_by_calls, long_kernels, rand
 from hls.design.user_code import import_object, names_python
 from hls.lang.beats import Beats
 from hls.lang.kernel import Kernel
+from hls.lang.kernel_factory import KernelFactory
 from hls.lang.payload import Payload
 from hls.lang.stage import Context, Stage
 from hls.support.errors import HlsError, Location, did_you_mean
@@ -56,20 +58,25 @@ def assemble(
         if not isinstance(wanted, Payload | None):
             raise HlsError(f"takes() must return a Payload or None, not {type(wanted).__name__}")
     needs = Needs(wanted, any(s.learns_on_chip for s in stages), any(s.takes_whole_recording for s in stages))
-    if isinstance(stages[0], UserKernel):
+    if wanted and isinstance(stages[0], UserKernel):
         needs = dataclasses.replace(needs, framing=stages[0].input_framing)
     with placed_at(data.location):
         stimulus = load_stimulus(data.name, data.folder, needs, data.signal)
     if stimulus.recording_of:
         for stage in stages:
             stage.context = dataclasses.replace(context, recording_of=stimulus.recording_of)
-    payload = stimulus.payload
-    for stage, location in zip(stages, locations, strict=True):
+    payload, training, fitted = stimulus.payload, stimulus.training, 0
+    for index, (stage, location) in enumerate(zip(stages, locations, strict=True)):
+        if isinstance(stage, SizedByRows):
+            training = _fit(stages[fitted:index], locations[fitted:index], training, for_next=True)
+            fitted = index
         with _in_stage(stage.name, location):
+            if isinstance(stage, SizedByRows):
+                stage.count_rows(training, payload.classes)
             payload = stage.attach(payload)
             if not isinstance(payload, Payload):
                 raise HlsError(f"connect() must return a Payload, not {type(payload).__name__}")
-    _fit(stages, locations, stimulus.training)
+    _fit(stages[fitted:], locations[fitted:], training)
     stimulus = _suited(stimulus, stages) if stimulus.is_random else stimulus
     notes = _notes(stages, locations, stimulus.everything or stimulus.fed)
     return dataclasses.replace(stimulus, notes=[*stimulus.notes, *notes])
@@ -104,17 +111,24 @@ def placed_at(location: Location | None) -> Iterator[None]:
         raise
 
 
-def _fit(stages: Sequence[Stage], locations: Sequence[Location | None], training: Beats | None) -> None:
+def _fit(
+    stages: Sequence[Stage],
+    locations: Sequence[Location | None],
+    training: Beats | None,
+    for_next: bool = False,
+) -> Beats | None:
+    """With `for_next`, it gives the training rows as they leave the last of these stages."""
     learners = [index for index, stage in enumerate(stages) if type(stage).fit is not Stage.fit]
-    for index in range(max(learners, default=-1) + 1):
+    for index in range(len(stages) if for_next else max(learners, default=-1) + 1):
         with _in_stage(stages[index].name, locations[index]):
             if training is None:
                 if index in learners:
                     raise HlsError("it is fitted on training rows, and this design's data has none")
                 continue
             stages[index].fit(training)
-            if index < learners[-1]:
+            if for_next or index < learners[-1]:
                 training = stages[index].transform(training)
+    return training
 
 
 def _notes(stages: Sequence[Stage], locations: Sequence[Location | None], beats: Beats) -> list[str]:
@@ -137,6 +151,9 @@ def _stage_class(block: str, folder: Path) -> type[Stage]:
     _, kind = import_object(block, folder)
     if isinstance(kind, Kernel):
         return UserKernel.of(kind)
+    if isinstance(kind, KernelFactory):
+        with blamed_on_user(f"reading the parameters of '{block}'"):
+            return FactoryStage.of_factory(kind)
     if not catalog.is_stage(kind):
         raise HlsError(f"'{block}' is not a stage", hint="A stage is a @kernel, or a subclass of hls.Stage.")
     with blamed_on_user(f"reading the parameters of '{block}'"):

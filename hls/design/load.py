@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+from hls.compiler.factory_stage import FactoryStage
 from hls.compiler.kernel_stage import UserKernel
 from hls.design import catalog
 from hls.design.assemble import DataChoice, assemble, create_stage
@@ -19,6 +20,7 @@ from hls.design.spelling import respell_keys
 from hls.design.targets import Board, Part, find_board, find_part, named_at, slowest_family
 from hls.design.user_code import import_object, names_python
 from hls.lang.kernel import Kernel
+from hls.lang.kernel_factory import KernelFactory
 from hls.lang.stage import Context, Stage
 from hls.myhdl_compat.objects import BlockFunction
 from hls.support.errors import HlsError, Location, did_you_mean
@@ -60,6 +62,8 @@ def load_object(thing: object, settings: Sequence[str] = (), data: str | None = 
     kind: type[Stage]
     if isinstance(thing, Kernel):
         name, kind = thing.name, UserKernel.of(thing)
+    elif isinstance(thing, KernelFactory):
+        name, kind = thing.name, FactoryStage.of_factory(thing)
     elif isinstance(thing, type) and issubclass(thing, Stage):
         name, kind = thing.__name__, thing
     else:
