@@ -20,7 +20,7 @@ test: tools lint
 fuzz: tools .venv/.installed-dev
 	HLSFLOW_FUZZ=10000 HLSFLOW_FUZZ_KERNELS=5000 HLSFLOW_FUZZ_PROGRAMS=10000 HLSFLOW_FUZZ_LOOPS=5500 \
 		HLSFLOW_FUZZ_OBJECTS=2000 \
-		HLSFLOW_FUZZ_REALS=3000 \
+		HLSFLOW_FUZZ_REALS=3000 HLSFLOW_FUZZ_LISTS=2000 \
 		$(BIN)/pytest -n 2 tests/compiler/test_random_*.py
 
 faults: tools .venv/.installed-dev

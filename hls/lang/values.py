@@ -193,7 +193,7 @@ class TypedList(_LikeList):
         )
         elements = elements if all_fit else [conform(element, scalar, self.name) for element in elements]
         if len(elements) != count:
-            raise TypeError(f"{self.name} takes {count} elements here, and not {len(elements)}")
+            raise ValueError(f"{self.name} takes {count} elements here, and not {len(elements)}")
         return elements
 
     def __len__(self) -> int:
@@ -214,14 +214,6 @@ class TypedList(_LikeList):
     def __setitem__(self, key: Any, value: Any) -> None:
         if type(key) is tuple:
             self[key[:-1]][key[-1]] = value
-        elif isinstance(self.kind.element, ArrayType):  # a row stays the same list, as it is the same words
-            pairs = (
-                zip(self[key], self._checked(value, len(self[key])), strict=True)
-                if isinstance(key, slice)
-                else [(self[key], value)]
-            )
-            for row, new in pairs:
-                row[:] = new
         elif isinstance(key, slice):
             self._elements[key] = self._checked(value, len(self._elements[key]))
         else:
@@ -239,9 +231,7 @@ class State(_LikeList):
 
     def __init__(self, kind: Any, init: Any = 0) -> None:
         is_array = isinstance(kind, ArrayType)
-        if not is_type(kind) or (
-            is_array and isinstance(kind.element, ArrayType) and not isinstance(kind, MemoryType)
-        ):
+        if not is_type(kind):
             raise HlsError(f"State takes a type such as Int[16] or Array[Int[16], 8], not {kind}")
         self.kind = kind
         if is_array and np.ndim(init) == 0:

@@ -143,6 +143,8 @@ class _TypedArray(list):
     def __setitem__(self, key, value):
         convert = functools.partial(_converted, kind=self.element)
         super().__setitem__(key, list(map(convert, value)) if isinstance(key, slice) else convert(value))
+        if len(self) != self.kind.length:
+            raise ValueError
 
 
 class _WideArray(np.ndarray):

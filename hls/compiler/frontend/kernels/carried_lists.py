@@ -30,7 +30,7 @@ def renamed(reader: Reader, head: Store, back: Store) -> Store:
         and old.twin([old, new])
         and only_in(reader, {key}, old, head)
         and only_in(reader, {key}, new, back)
-        and not any(isinstance(each, Mutable) for each in getattr(back[new], "elements", ()))
+        and not any(isinstance(each, Mutable) for each in back[new].referents())
     }
     while shared := {key for key in keys if not only_in(reader, keys, head[key], back)}:
         keys -= shared
@@ -97,5 +97,5 @@ class Snapshots:
 
 def _elements(value: Any, store: Store) -> tuple[Any, ...] | None:
     if type(value) is ListObject:
-        return getattr(store.get(value), "elements", None)
+        return contents.elements if isinstance(contents := store.get(value), Row) else None
     return tuple(value) if is_plain(value, list) and len(value) <= LONGEST_CARRIED else None

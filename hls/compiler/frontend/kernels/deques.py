@@ -12,7 +12,7 @@ from typing import Any
 
 from hls.compiler.frontend.kernels.memories import FEWEST_COPIED, Elements, RamArray
 from hls.compiler.frontend.reading.iterators import Indexed
-from hls.compiler.frontend.reading.values import Intrinsic, Mutable, Num, Reader, Row, reachable
+from hls.compiler.frontend.reading.values import Intrinsic, LengthVaries, Mutable, Num, Reader, Row, reachable
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
 from hls.lang.numbers import Range
@@ -83,7 +83,9 @@ class Deque(Mutable):
         return reader.result(self.count(reader))
 
     def length(self, reader: Reader) -> int:
-        return reader.constant(self.size(reader), "here, the length of a deque")
+        if not (count := self.count(reader)).is_const:
+            raise LengthVaries("the length of this deque depends on the data, and here it must be a constant")
+        return count.detail
 
     def items(self, reader: Reader) -> list[Any]:
         return [self.get_item(reader, index) for index in range(self.length(reader))]

@@ -11,6 +11,9 @@ from typing import Any
 
 from hls.compiler.frontend.kernels.arrays import InRegisters
 from hls.compiler.frontend.kernels.fixed_point import kind_of
+from hls.compiler.frontend.kernels.lists.filled import TooLong
+from hls.compiler.frontend.kernels.lists.ram_list import ListIsLong, size_ram_lists
+from hls.compiler.frontend.kernels.lists.rows import ListReader
 from hls.compiler.frontend.kernels.memories import RamArray, Words
 from hls.compiler.frontend.kernels.ndarrays.reader import ArrayReader
 from hls.compiler.frontend.kernels.objects.reader import ObjectReader
@@ -58,6 +61,8 @@ def read_kernel(kernel: Kernel, plan: Plan, passed: Passed) -> Program:
         return read_kernel(kernel, replace(plan, is_streaming=True), passed)
     except ReadAgain as again:
         return read_kernel(kernel, again.plan, passed)
+    except ListIsLong as long:
+        return _with_long_list(kernel, plan, passed, long.site)
     except HlsError as error:
         error.location = error.location or kernel.location
         if reader.findings.has_long_list:  # it may be joined, popped or the like, which a RAM cannot be
@@ -67,6 +72,17 @@ def read_kernel(kernel: Kernel, plan: Plan, passed: Passed) -> Program:
     if busy := _busy_rings(program) - plan.shift_registers:
         return read_kernel(kernel, replace(plan, shift_registers=plan.shift_registers | busy), passed)
     return program
+
+
+def _with_long_list(kernel: Kernel, plan: Plan, passed: Passed, site: Any) -> Program:
+    """It goes back to registers if the kernel does what a RAM cannot, such as `insert`."""
+    try:
+        return read_kernel(kernel, replace(plan, ram_lists=plan.ram_lists | {site}), passed)
+    except HlsError as in_ram:
+        try:
+            return read_kernel(kernel, replace(plan, register_lists=plan.register_lists | {site}), passed)
+        except TooLong:
+            raise in_ram from None
 
 
 def _busy_rings(program: Program) -> set[Location | None]:
@@ -84,7 +100,7 @@ def _busy_rings(program: Program) -> set[Location | None]:
     }
 
 
-class _FunctionReader(ObjectReader, ArrayReader):
+class _FunctionReader(ObjectReader, ArrayReader, ListReader):
     def __init__(self, kernel: Kernel, plan: Plan, passed: Passed) -> None:
         super().__init__(plan)
         self.kernel, self.location, self.passed = kernel, kernel.location, passed
@@ -280,3 +296,4 @@ class _FunctionReader(ObjectReader, ArrayReader):
         for step in all_steps(self.body):
             if isinstance(step, Store):
                 step.array.range |= step.value.range
+        size_ram_lists(self.findings.ram_lists, self.body)

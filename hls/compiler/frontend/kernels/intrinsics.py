@@ -58,6 +58,14 @@ def extreme(values: Iterable[Any], largest: bool, key: Key = None) -> Any:
     return keyed[0][1]
 
 
+def ranked(values: Iterable[Any], key: Callable[[Any], Any]) -> Iterable[tuple[Any, Any]]:
+    return ((key(value), value) for value in values)
+
+
+def filter_(test: Key, values: Iterable[Any]) -> Iterable[Any]:
+    return (value for value in values if (value if test is None else test(value)))
+
+
 def index(values: list[Any], wanted: Any) -> int:
     for position, value in enumerate(values):
         if value == wanted:

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from hls.compiler.frontend.kernels.carried_values import CarriedValues, Slot, Trial
+from hls.compiler.frontend.kernels.carried_values import Slot, Trial
+from hls.compiler.frontend.kernels.growing_lists import CarriedLists
 from hls.compiler.frontend.kernels.memories import Words
 from hls.compiler.frontend.kernels.predicates import Route, outlasts
 from hls.compiler.frontend.kernels.wide_rams import stays_in_one_row
@@ -56,7 +57,7 @@ class LoopBuilder:
     def __init__(self, reader: Reader, form: LoopForm) -> None:
         self.reader, self.form, self.location = reader, form, reader.location
         self.start: Route = reader.path.forked(known={})
-        self.values = CarriedValues(reader, self.start, form.trips)
+        self.values = CarriedLists(reader, self.start, form.trips)
         cursor = form.cursor
         self.index = cursor and register(cursor.name, cursor.range, cursor.range.lo)
         self.guard = self.start.facts.narrow(cursor.more(cursor.first)) if cursor and cursor.more else ops.ONE

@@ -29,6 +29,9 @@ class Plan:
         frozenset()
     )  # of those, the ones that a loop writes here and there
     shift_registers: frozenset[Location | None] = frozenset()  # deques that are read too often for a RAM
+    copies_slices: bool = False  # long slices of a RAM, which are otherwise read where they lie
+    ram_lists: frozenset[Any] = frozenset()  # where lists are made that grow long
+    register_lists: frozenset[Any] = frozenset()  # and those of them that cannot be RAMs
 
 
 @dataclass
@@ -44,6 +47,7 @@ class Findings:
     )  # each Memory result's words and scale
     rings: list[Array] = field(default_factory=list)  # of the deques in RAM
     uses_numpy: bool = False  # on its data
+    ram_lists: list[Array] = field(default_factory=list)
     has_short_loop: bool = False  # too short to be kept, where all others are
     has_long_list: bool = False  # in RAM, which could be in registers
     is_streaming: bool = False  # it has a Memory, a deque or a stream, or yields

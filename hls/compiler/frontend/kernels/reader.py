@@ -10,15 +10,14 @@ import numpy as np
 from hls.compiler.frontend.kernels import fixed_point, storage
 from hls.compiler.frontend.kernels.fixed_point import any_scaled, fraction_of, kind_of
 from hls.compiler.frontend.kernels.memories import RamArray, elements_of, options_of
-from hls.compiler.frontend.kernels.plan import MOST_REGISTERS, Plan
+from hls.compiler.frontend.kernels.plan import Plan
 from hls.compiler.frontend.kernels.real_reader import RealReader, is_real
 from hls.compiler.frontend.reading import kinds
 from hls.compiler.frontend.reading.lists import Choice
-from hls.compiler.frontend.reading.source import Definition, Scope
+from hls.compiler.frontend.reading.source import Scope
 from hls.compiler.frontend.reading.values import Intrinsic, Mutable, Num, Row, Symbolic, Unusable
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
-from hls.compiler.ir.linear import constant_gap
 from hls.compiler.ir.netlist import Table
 from hls.compiler.ir.program import Array, Load, register
 from hls.lang import values
@@ -92,34 +91,6 @@ class KernelReader(RealReader):
             hint="Keep what lasts between calls in a State, such as total = State(Int[24]).",
         )
 
-    def get_item(self, container: Any, key: Any) -> Any:
-        if window := self._window(container, key):
-            return self.new_list([self.get_item(container, position) for position in window])
-        return super().get_item(container, key)
-
-    def _window(self, container: Any, key: Any) -> list[Any]:
-        """The positions of `v[i : i + n]`, if that is a list and certainly lies within `v`."""
-        if not (
-            isinstance(key, slice)
-            and key.step is None
-            and isinstance(key.start, Num)
-            and self.is_number(key.stop)
-        ):
-            return []
-        start, stop = (
-            self.integer(key.start, "a bound of a slice"),
-            self.integer(key.stop, "a bound of a slice"),
-        )
-        is_list, count = self.sequence_type(container) is list, constant_gap(stop, start)
-        if (
-            not (is_list and count)
-            or start.is_const
-            or (start.range | stop.range) not in Range(0, self.length(container))
-        ):
-            return []
-        self.check_size(count, MOST_REGISTERS)
-        return [self.result(ops.add(start, ops.const(n))) for n in range(count)]
-
     def look_up(self, table: Table, index: Expr) -> Expr:
         """A long table is a block ROM, where loops stay rolled."""
         if (
@@ -135,10 +106,6 @@ class KernelReader(RealReader):
             Load(word := register(f"{table.name}_word", values), rom, index, self.predicate, self.location)
         )
         return ops.read(word)
-
-    def check_call(self, node: Definition) -> None:
-        if node in self.calling:
-            raise HlsError("recursion has no circuit", hint="Write it as a loop.")
 
     def call(self, function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
         if isinstance(function, FixedType) and len(arguments) == 1 and not keywords:

@@ -14,6 +14,21 @@ def sum_(values: Iterable[Any], /, start: Any = 0) -> Any:
     return total
 
 
+def list_(values: Iterable[Any], /) -> list[Any]:
+    elements = []
+    for value in values:
+        elements.append(value)
+    return elements
+
+
+def next_(values: Iterable[Any], /, *default: Any) -> Any:
+    for value in values:
+        return value
+    if not default:
+        raise StopIteration
+    return default[0]
+
+
 def any_(values: Iterable[Any], /) -> bool:
     for value in values:
         if value:

@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 from hls.compiler.frontend.kernels.arrays import RegisterArray, StateArray, StateCell
+from hls.compiler.frontend.kernels.grids import Grid, flattened
 from hls.compiler.frontend.kernels.loop_builder import NotKept
 from hls.compiler.frontend.kernels.memories import FEWEST_COPIED, Elements, RamArray, elements_of
 from hls.compiler.frontend.kernels.plan import MOST_REGISTERS, Keeps
@@ -31,7 +32,7 @@ def held_state(reader: Reader, state: State, name: str) -> Any:
         array = RamArray.make(reader, name, shape, scalar, initial=tuple(words), must_be_ram=is_memory)
         array.words.may_fault = is_memory or is_large
         return array
-    held = StateArray(name, declared) if shape else StateCell(name, declared)
+    held = StateArray(name, ArrayType(scalar, len(words))) if shape else StateCell(name, declared)
     names = [f"{name}_{n}" for n in range(len(words))] if shape else [name]
     held.hold_in(
         [register(each, raw_range(scalar), word) for each, word in zip(names, words, strict=True)], scalar
@@ -49,17 +50,13 @@ def _in_ram(reader: Reader, declared: ArrayType) -> bool:
         if reader.findings.is_streaming
         else None
     )
-    return fewest is not None and declared.length >= fewest
+    return fewest is not None and math.prod(shape_of(declared)[1]) >= fewest
 
 
 def typed_array(reader: Reader, name: str, declared: ArrayType, value: Any) -> Any:
     """A copy of the value, which may be Elements if `takes_elements`."""
     scalar, shape = shape_of(declared)
     is_memory = isinstance(declared, MemoryType)
-    if shape[1:] and not is_memory:
-        raise HlsError(
-            f"'{name}' has a type with two dimensions", hint="Use a Memory, or a list with no type."
-        )
     if is_memory:
         reader.findings.note_streaming()
     if _in_ram(reader, declared):
@@ -70,12 +67,10 @@ def typed_array(reader: Reader, name: str, declared: ArrayType, value: Any) -> A
         )
         array.fill(reader, value)
         return array
-    elements = reader.iterate(value)
-    if len(elements) != declared.length:
-        raise HlsError(f"'{name}' takes {declared.length} elements, and not {len(elements)}")
-    held = RegisterArray(name, declared)
+    elements = flattened(reader, name, value, tuple(shape))
+    held = RegisterArray(name, ArrayType(scalar, len(elements)))
     reader.path.store[held] = Row(tuple(reader.conform(element, scalar, name) for element in elements))
-    return held
+    return Grid(held, tuple(shape)) if shape[1:] else held
 
 
 def takes_elements(reader: Reader, declared: Any) -> bool:

@@ -8,10 +8,9 @@ from typing import Any
 from hls.compiler.frontend.reading.iterators import NO_FILLER, Indexed, Progress, PythonIterator
 from hls.compiler.frontend.reading.kinds import BOOL
 from hls.compiler.frontend.reading.lists import Choice
-from hls.compiler.frontend.reading.values import Num, Reader
+from hls.compiler.frontend.reading.values import LengthVaries, Num, Reader
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
-from hls.support.errors import HlsError
 
 ENDED = (None, "ended")  # the key of the store that says whether the packet's last beat has been taken
 
@@ -30,7 +29,7 @@ class InputStream(PythonIterator):
         self.take = take  # receives a beat unless the packet has ended, and gives its value
 
     def step(self, reader: Reader, progress: Progress) -> tuple[Any, tuple[Any, ...]]:
-        raise HlsError("the length of a packet depends on the data", hint=self.way_out)
+        raise LengthVaries("the length of a packet depends on the data", hint=self.way_out)
 
     def next(self, reader: Reader, default: Any = NO_FILLER) -> Any:
         if default is NO_FILLER and (stopped := reader.stop_handler()) is not None:

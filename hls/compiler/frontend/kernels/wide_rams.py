@@ -59,6 +59,10 @@ class WideRow(Symbolic):
     def referents(self) -> Iterable[Any]:
         return (self.words,)
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.words.lanes,)
+
     def length(self, reader: Reader) -> int:
         return self.words.lanes
 

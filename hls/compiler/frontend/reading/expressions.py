@@ -11,7 +11,7 @@ from hls.compiler.frontend.reading.kinds import BOOL
 from hls.compiler.frontend.reading.lists import Choice
 from hls.compiler.frontend.reading.searching import Searching
 from hls.compiler.frontend.reading.source import Definition, Scope, assigned_names, location_in
-from hls.compiler.frontend.reading.values import Mutable, Num, Row, SetDisplay, Symbolic
+from hls.compiler.frontend.reading.values import LengthVaries, Mutable, Num, Row, SetDisplay, Symbolic
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
 from hls.support.errors import HlsError, Location
@@ -250,7 +250,7 @@ class ExpressionReader(Searching):
             return ops.ONE
         kept = self.all_or_any(True, [lambda test=test: self.condition(test) for test in tests])
         if not (kept.is_const or may_vary):
-            raise HlsError(
+            raise LengthVaries(
                 "a comprehension's filter must be a constant, or the length would depend on the data",
                 self.location_of(tests[0]),
                 "Keep every element, as in [x if x > 0 else 0 for x in values].",
@@ -262,6 +262,10 @@ class ExpressionReader(Searching):
             value = self.path.store.pop((scope, name), None)
             if isinstance(value, Mutable):
                 value.holders.discard((scope, name))
+
+    def passed_on(self, changed: Mutable, contents: Any) -> dict[Mutable, Any]:
+        """The new contents of those objects that may be the changed one, where a dialect can tell."""
+        return {}
 
     def count_step(self) -> None:
         raise NotImplementedError

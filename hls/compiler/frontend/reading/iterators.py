@@ -158,13 +158,15 @@ class SequenceIterator(PythonIterator):
 
 
 class Enumerate(PythonIterator):
-    def __init__(self, reader: Reader, source: Any, start: int) -> None:
+    def __init__(self, reader: Reader, source: Any, start: Any) -> None:
         super().__init__(reader, reader.iterator(source))
         self.start = start
 
     def step(self, reader: Reader, progress: Progress) -> tuple[Any, tuple[Any, ...]]:
         element = self.sources[0].advance(reader)
-        return END if element is END else Row((self.start + progress.count, element)), ()
+        return END if element is END else Row(
+            (reader.binary(ast.Add, self.start, progress.count), element)
+        ), ()
 
     def _by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
         (source,) = sources
@@ -178,7 +180,7 @@ class Zip(PythonIterator):
         super().__init__(reader, *map(reader.iterator, sources))
         self.function, self.strict = function, strict
 
-    def _joined(self, reader: Reader, elements: list[Any]) -> Any:
+    def joined(self, reader: Reader, elements: list[Any]) -> Any:
         if self.function is None:
             return Row(tuple(elements))
         return reader.element(reader.call(self.function, elements, {}))
@@ -191,7 +193,7 @@ class Zip(PythonIterator):
                     raise HlsError("these have different lengths")
                 return END, ()
             elements.append(element)
-        return self._joined(reader, elements) if elements else END, ()
+        return self.joined(reader, elements) if elements else END, ()
 
     def advance(self, reader: Reader) -> Any:
         # Asked again after its end, it would take further elements from its longer sources.
@@ -202,7 +204,7 @@ class Zip(PythonIterator):
     def _by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
         """Only the last source may notice that an element is taken, so any may end first."""
         if len(sources) == 1:
-            return replace(sources[0], item=lambda n: self._joined(reader, [sources[0].item(n)]))
+            return replace(sources[0], item=lambda n: self.joined(reader, [sources[0].item(n)]))
         if any(source.count is None for source in sources):
             return None if self.strict else self._with_a_stream(reader, sources)
         counts, tests = (
@@ -220,7 +222,7 @@ class Zip(PythonIterator):
             )
 
         return Indexed(
-            count, lambda n: self._joined(reader, [s.item(n) for s in sources]), more if tests else None
+            count, lambda n: self.joined(reader, [s.item(n) for s in sources]), more if tests else None
         )
 
     def _with_a_stream(self, reader: Reader, sources: list[Indexed]) -> Indexed:
@@ -234,7 +236,7 @@ class Zip(PythonIterator):
                 if source.more:
                     reader.finish_unless(source.more(reader.number(index).expr))
                 elements.append(source.item(index))
-            return self._joined(reader, elements)
+            return self.joined(reader, elements)
 
         return replace(sources[0], item=item)
 
@@ -301,10 +303,10 @@ class Accumulate(_Remembering):
             return self.initial, (self.initial,)
         total = self.sources[0].advance(reader)
         if total is not END and progress.held:
-            total = self._combined(reader, progress.held[0], total)
+            total = self.combined(reader, progress.held[0], total)
         return total, (total,)
 
-    def _combined(self, reader: Reader, *pair: Any) -> Any:
+    def combined(self, reader: Reader, *pair: Any) -> Any:
         return reader.call(self.function, [*pair], {}) if self.function else reader.binary(ast.Add, *pair)
 
     def _by_position(self, reader: Reader, sources: list[Indexed]) -> Indexed | None:
@@ -312,9 +314,7 @@ class Accumulate(_Remembering):
             element = sources[0].item(index)
 
             def total(started: Expr, before: Any) -> Any:
-                return reader.branch(
-                    started, lambda: self._combined(reader, before, element), lambda: element
-                )
+                return reader.branch(started, lambda: self.combined(reader, before, element), lambda: element)
 
             self._remember(reader, total)
             return reader.path.store[self, "before"]

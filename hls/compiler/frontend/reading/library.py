@@ -14,7 +14,7 @@ from hls.compiler.frontend.reading.iterators import END, Enumerate, Indexed, Seq
 from hls.compiler.frontend.reading.kinds import BOOL
 from hls.compiler.frontend.reading.lists import Choice
 from hls.compiler.frontend.reading.pure_calls import call_on_constants
-from hls.compiler.frontend.reading.values import Num, Reader, Row, SetDisplay, Symbolic
+from hls.compiler.frontend.reading.values import LengthVaries, Num, Reader, Row, SetDisplay, Symbolic
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr
 from hls.lang.numbers import Range
@@ -63,7 +63,7 @@ class Span(Symbolic):
         return Indexed(self.longest, item, more=lambda position: self.includes(self.at(position)))
 
     def items(self, reader: Reader) -> list[Any]:
-        raise HlsError(
+        raise LengthVaries(
             "the length of this range depends on the data",
             hint="Use it in a for statement, or give it fixed bounds.",
         )
@@ -220,7 +220,7 @@ BUILTINS: dict[Any, Callable[..., Any]] = {
     bool: lambda reader, value=False, /: reader.result(reader.truth(value), BOOL),
     divmod: _divmod,
     enumerate: lambda reader, iterable, start=0: Enumerate(
-        reader, iterable, reader.constant(start, "the start")
+        reader, iterable, reader.result(reader.integer(reader.hold("start", start), "the start"))
     ),
     getattr: _getattr,
     hasattr: _hasattr,

@@ -22,10 +22,10 @@ class ListObject(Mutable):
         made = ListObject()
         reader.path.store[made] = Row(tuple(elements))
         for element in elements:
-            made._holds(element)
+            made.holds(element)
         return made
 
-    def _holds(self, element: Any) -> Any:
+    def holds(self, element: Any) -> Any:
         if isinstance(element, Mutable):
             element.holders.add(self)
         return element
@@ -64,7 +64,7 @@ class ListObject(Mutable):
         return Intrinsic(partial(method, reader), self) if method else super().get_attribute(reader, name)
 
     def _stored(self, reader: Reader, value: Any) -> Any:
-        return self._holds(reader.element(value, self.name))
+        return self.holds(reader.element(value, self.name))
 
     def _edit(self, reader: Reader, method: Any, *arguments: Any) -> Any:
         elements = self.items(reader)

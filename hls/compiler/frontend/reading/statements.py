@@ -173,14 +173,12 @@ class StatementReader(UnusedValueReader):
         self.unroll_for(node, self.visit(node.iter))
 
     def unroll_for(self, node: ast.For, source: Any) -> None:
-        if isinstance(source, library.Span):
-            self.unroll(node, self._span_passes(node, source))
-        else:
-            self.iterating.append(source)
-            try:
-                self.unroll(node, self._for_passes(node, source))
-            finally:
-                self.iterating.pop()
+        passes = self._span_passes if isinstance(source, library.Span) else self._for_passes
+        around, self.iterating = self.iterating, [*self.iterating, source]
+        try:
+            self.unroll(node, passes(node, source))
+        finally:
+            self.iterating = around
 
     def _for_passes(self, node: ast.For, source: Any) -> Iterable[Pass]:
         length = self.length(source) if isinstance(source, ListObject) else None
@@ -228,6 +226,8 @@ class StatementReader(UnusedValueReader):
 
         def otherwise() -> None:
             self.arrive(finished, ends, base, waiting)
+            if isinstance(node, ast.For):  # it has let go of what it went over
+                self.iterating.pop()
             self.execute(node.orelse)
 
         self.loops.append(exits)

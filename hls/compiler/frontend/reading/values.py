@@ -13,6 +13,10 @@ from hls.support.errors import HlsError
 Reader = Any  # whichever dialect of `StatementReader` is at work; it imports this module
 
 
+class LengthVaries(HlsError):
+    """A number of elements depends on the data, where a constant one is needed."""
+
+
 class Symbolic:
     """A value that only the running circuit knows. By default, every use of it is refused."""
 
@@ -166,6 +170,7 @@ class Mutable(Symbolic):
         if self.frozen:
             message = f"'{self.name}' is one object or another, as the data decides, so it cannot be changed"
             raise HlsError(message, hint=hint)
+        followed = reader.passed_on(self, contents)
         store = reader.path.store
         store[self] = contents
         self.changes += 1
@@ -174,6 +179,7 @@ class Mutable(Symbolic):
                 f"this may or may not be the object that was changed as '{self.name}', as the data decides"
             )
             store.update(dict.fromkeys(rivals, Unusable(HlsError(message, hint=hint))))
+        store.update(followed)
 
 
 def reachable(roots: Iterable[Any], store: dict[Any, Any]) -> Iterator[Symbolic]:

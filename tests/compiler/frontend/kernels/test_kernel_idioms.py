@@ -233,8 +233,8 @@ def test_idiom_agrees_with_python(tmp_path, name):
     ("body", "rule", "way_out"),
     [
         ("g = (x for x in v)\n    return any(g) + sum(g)", "used up depends on the data", "list"),
-        ("return [x for x in v if x]", "length would depend", "Keep every element"),
-        ("return v[v[0]:]", "bound of a slice", "An index may vary"),
+        ("return [x for x in v if x]", "length of this depends on the data", "Pad it"),
+        ("return v[v[0]:]", "length of this depends on the data", "Pad it"),
         ("return Fixed[8, 4](v[0]) * 0.7", "no stated precision", "Fixed[18, 17](0.7)"),
         ("return v.index(1, 2)", "too many", "arguments"),
         ("return sorted(v, key=lambda x: x**0.5)", "floats and quotients have only", "isqrt"),

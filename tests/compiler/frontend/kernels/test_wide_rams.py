@@ -19,10 +19,11 @@ scaled, flags = State(Memory[Array[Q, 2], 4], 0.5), State(Memory[Array[bool, 3],
 def top(at: UInt[7], lane: UInt[2], x: Array[Int[8], 3]):
     row = table[at]
     before = row[:]
-    table[at & 3] = [a + b for a, b in zip(x, row)]  # a fault must leave all of the row as it was
+    table[at & 3][:] = [a + b for a, b in zip(x, row)]  # a fault must leave all of the row as it was
     live = row[0] + int(np.dot(row, x))
     table[at & 3, lane % 3] = x[0] >> 1
     table[at >> 1][1:] = row[:2]
+    scaled[0], scaled[lane] = scaled[lane], scaled[0]
     scaled[lane][at & 1] = Q.from_raw(x[1])
     flags[at & 1] = [value < 0 for value in x]
     old: Memory[Array[Int[8], 3], 4] = [[n] * 3 for n in range(4)]

@@ -17,15 +17,13 @@ from tests.compiler.kernels import kernel_design
 CASES = {path.stem: path for path in sorted((Path(__file__).parent / "meaning").glob("*.py"))}
 REFUSED = set(
     """
-    appended_alias bool_indexes_numpy clamped_table constant_endless_loop counting_getattr default_alias
-    default_dict_read distinct_count endless_countdown equal_sets fixed_enumerate fixed_isqrt fixed_position
-    fixed_range fixed_times_list flag_loop got_list grown_deque int_flag_or int_subclass_table int_with_base
-    inverted_flag looped_alias mask_indexes_list mask_remainder mask_sum
-    merged_fixed_lists merged_named_tuples mixed_is_instance negative_in_bytes nested_tuple_alias numpy_put
-    operand_alias operator_setitem private_attribute process_counter_table process_numpy_overflow
-    process_pending_intbv returns_reversed set_order short_extended_slice state_in_constant_list
-    stored_alias subscripted_iterator tuple_element_add tuple_plus_range typed_reverse zero_step
-    zipped_alias
+    bool_indexes_numpy clamped_table constant_endless_loop counting_getattr default_dict_read distinct_count
+    endless_countdown equal_sets fixed_enumerate fixed_isqrt fixed_position fixed_range fixed_times_list
+    flag_loop got_list grown_deque int_flag_or int_subclass_table int_with_base inverted_flag
+    mask_indexes_list mask_remainder mask_sum merged_fixed_lists merged_named_tuples mixed_is_instance
+    negative_in_bytes numpy_put operand_alias operator_setitem private_attribute process_counter_table
+    process_numpy_overflow process_pending_intbv returns_reversed set_order short_extended_slice
+    state_in_constant_list subscripted_iterator tuple_element_add tuple_plus_range typed_reverse zero_step
     """.split()
 )
 

@@ -73,7 +73,7 @@ class FunctionValueReader(EnumReader):
     def _in_stable_order(self, source: Any, keywords: dict[str, Any]) -> Any:
         """Objects that compare as equal may still differ, and only a sort by a key keeps their order."""
         if self.is_iterator(source) and not isinstance(source, GeneratorCall):
-            source = self.new_list(self.iterate(source))
+            source = self.call(list, [source], {})
         if self._has_objects(source):
             keywords = keywords | {"key": Intrinsic(lambda value: value)}
         return super().call(sorted, [source], keywords)

@@ -148,6 +148,8 @@ class PatternReader(FunctionValueReader):
             subject, (str, bytes, bytearray)
         ):
             return None
+        if self.sequence_type(subject) and self.table_length(subject) is None:
+            return self._by_length(pattern, subject)
         parts, elements = pattern.patterns, self.iterate(subject)
         for position, part in enumerate(parts):
             if isinstance(part, ast.MatchStar) and len(elements) >= len(parts) - 1:
@@ -156,6 +158,24 @@ class PatternReader(FunctionValueReader):
         if len(elements) != len(parts):
             return None
         return self._all_fitted(pattern, list(zip(parts, elements, strict=True)), {})
+
+    def _by_length(self, pattern: ast.MatchSequence, subject: Any) -> Any:
+        """For a list whose length depends on the data."""
+        parts, size = pattern.patterns, self.number(self.call(len, [subject], {})).expr
+        keys: list[Any] = list(range(len(parts)))
+        fits = ops.eq(size, ops.const(len(parts)))
+        for n, part in enumerate(parts):
+            if isinstance(part, ast.MatchStar):
+                after = len(parts) - 1 - n
+                keys[n:] = [slice(n, -after or None), *range(-after, 0)]
+                fits = ops.le(ops.const(len(parts) - 1), size)
+
+        def fitted() -> Any:
+            whole = self.call(list, [subject], {})
+            steps = [(part, self.get_item(whole, key)) for part, key in zip(parts, keys, strict=True)]
+            return self._all_fitted(pattern, steps, {})
+
+        return self.branch(fits, fitted, lambda: None)
 
     def _of_class(self, pattern: ast.MatchClass, subject: Any) -> Any:
         cls = self.visit(pattern.cls)

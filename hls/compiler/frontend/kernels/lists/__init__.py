@@ -1,0 +1,1 @@
+"""Lists whose length, bounds or identity the data decides. Each module adds a layer to the reader."""
