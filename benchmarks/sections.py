@@ -50,7 +50,7 @@ SECTIONS = {
     "discard": Section("outputs.discarding", recordings=THREE_DC),
     "segments": Section("segments.methods", recordings=NINAPRO),
     "jobs": Section("job_runs.jobs", ("iverilog", "ghdl", "yosys")),
-    "blocks": Section("blocks.comparison", ("iverilog", "yosys")),
+    "blocks": Section("blocks.comparison", (*VERILATOR, "iverilog", "yosys")),
     "peers": Section("kernels.peers", ("iverilog", "yosys")),
     "clocks": Section("kernels.clocks", ("yosys",)),
     "compiling": Section("kernels.compiling"),
