@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from hls.compiler.ir.expr import Expr, Op, walk
 from hls.lang.numbers import BIT, Range
@@ -132,6 +133,18 @@ class Edge:
 
 
 @dataclass(eq=False)
+class BlockInstance:
+    """One call of a block in the Python. The top has no parent."""
+
+    name: str
+    parent: BlockInstance | None = None
+    label: str = ""  # the variable that holds it
+    summary: str = ""
+    # Of nets, memories, their (memory, index) words and enums. The block's arguments come first.
+    names: dict[Any, str] = field(default_factory=dict)
+
+
+@dataclass(eq=False)
 class Process:
     """Combinational without a clock. While an asynchronous `reset` is active, `on_reset` runs."""
 
@@ -141,6 +154,8 @@ class Process:
     clock: Edge | None = None
     reset: Edge | None = None
     on_reset: Block = field(default_factory=list)
+    owner: BlockInstance | None = None  # wiring has none
+    label: str = ""  # what its owner calls it
 
     @property
     def statements(self) -> Iterator[Statement]:
@@ -169,6 +184,7 @@ class BlackBox:
     clocks: list[Net] = field(default_factory=list)
     resets: list[Edge] = field(default_factory=list)  # the asynchronous ones
     unmodelled: list[Net | Memory] = field(default_factory=list)  # it drives these, and its Python does not
+    owner: BlockInstance | None = None
 
 
 @dataclass(eq=False)

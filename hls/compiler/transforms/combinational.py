@@ -1,9 +1,10 @@
 """Combinational logic must not feed itself."""
 
+import dataclasses
 import graphlib
 
 from hls.compiler.ir.expr import Expr, Op, walk
-from hls.compiler.ir.netlist import Assign, Block, Drive, For, If, Memory, Module, Net, Process, Var, operands
+from hls.compiler.ir.netlist import Assign, Block, Drive, For, If, Memory, Module, Net, Var, operands
 from hls.compiler.transforms.dead_code import remove_dead_code
 from hls.support.errors import HlsError
 
@@ -20,7 +21,7 @@ def split_self_readers(module: Module) -> None:
             continue
         for target in drives:
             body = remove_dead_code(process.body, lambda drive, target=target: drive.target is target)  # type: ignore[misc]
-            processes.append(Process(f"{process.name}_{target.name}", body, process.location))
+            processes.append(dataclasses.replace(process, name=f"{process.name}_{target.name}", body=body))
     module.processes = processes
 
 

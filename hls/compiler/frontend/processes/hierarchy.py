@@ -10,6 +10,7 @@ from typing import Any
 
 from myhdl import Constant, EnumType, SignalType
 
+from hls.compiler.frontend.processes.block_tree import BlockTree
 from hls.lang.signals import Ram
 from hls.myhdl_compat import objects
 from hls.support.errors import HlsError, Location
@@ -25,6 +26,7 @@ class Hierarchy:
     )  # blocks, and what they can name
     names: dict[int, str] = field(default_factory=dict)  # by id: of signals, lists, memories and enums
     signals: list[Any] = field(default_factory=list)
+    tree: BlockTree = field(default_factory=BlockTree)
 
 
 def is_signal_list(value: Any) -> bool:
@@ -73,7 +75,7 @@ def survey(top: Any, language: str | None, unprefixed_levels: int = 1) -> Hierar
                 prefixes[stem] += 1
                 prefix = f"{stem}_" if prefixes[stem] == 1 else f"{stem}{prefixes[stem]}_"
             scope = _scope_of(instance)
-            _note_names(found, prefix, scope, instance)
+            found.tree.add(instance, _note_names(found, prefix, scope, instance), depth < unprefixed_levels)
             if user_code(instance, language):
                 found.black_boxes.append((instance, scope))
                 continue
@@ -112,23 +114,23 @@ def _scope_of(instance: Any) -> dict[str, Any]:
     return {**own, **scope}
 
 
-def _note_names(found: Hierarchy, prefix: str, scope: dict[str, Any], instance: Any) -> None:
+def _note_names(found: Hierarchy, prefix: str, scope: dict[str, Any], instance: Any) -> list[tuple[str, Any]]:
+    """Gives the block's own names too, which have no prefix."""
     module = instance.func.__globals__
-    candidates: list[tuple[str, Any]] = []
+    candidates: list[tuple[str, str, Any]] = []
     for name, value in scope.items():
         if name in module and module[name] is value:
             if isinstance(value, (SignalType, Ram, EnumType)) or is_signal_list(value):
-                candidates += parts(name, value)
+                candidates += (("", *part) for part in parts(name, value))
         elif not name.startswith((".", "__")) and not _is_settings(value):
-            candidates += (
-                (prefix + part, held) for part, held in parts("" if name == "self" else name, value)
-            )
-    for name, value in candidates:
+            candidates += ((prefix, *part) for part in parts("" if name == "self" else name, value))
+    for start, name, value in candidates:
         nameable = isinstance(value, (SignalType, Ram, EnumType)) or is_signal_list(value)
         if nameable and id(value) not in found.names:
-            found.names[id(value)] = name
+            found.names[id(value)] = start + name
             if isinstance(value, SignalType):
                 found.signals.append(value)
+    return [(name, value) for _, name, value in candidates]
 
 
 def _is_settings(value: Any) -> bool:

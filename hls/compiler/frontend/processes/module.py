@@ -46,6 +46,7 @@ def read_block(
         assigned |= {id(signal) for signal in hierarchy.signals if _follows(signal)}
         translators = _translate(module, hierarchy, storage, language, assigned)
         module.processes += [_joined(net, storage) for net in _whole_vectors(module, nets, storage)]
+        _note_owners(module, hierarchy, translators, storage)
         writers = writers_of(module)
         module.ports = [Port(net, net in writers or net.name in (outputs or ())) for net in nets]
         _check(module, translators, outputs)
@@ -87,6 +88,17 @@ def _translate(
             elif isinstance(target, Net) and _needs_own_bits(target, writers):
                 storage.split(target)
     return translators
+
+
+def _note_owners(
+    module: Module, hierarchy: Hierarchy, translators: list[Translator], storage: Storage
+) -> None:
+    owners = hierarchy.tree.owners
+    hierarchy.tree.resolve(storage.made())
+    for translator, (_, written) in zip(translators, hierarchy.processes, strict=True):
+        translator.process.owner, translator.process.label = owners[id(written)], written.name
+    for code, (instance, _) in zip(module.black_boxes, hierarchy.black_boxes, strict=True):
+        code.owner = owners.get(id(instance))
 
 
 def _needs_own_nets(array: Memory, writers: list[Any]) -> bool:

@@ -101,6 +101,15 @@ class Storage:
     def locate(self, signal: Any) -> tuple[Net | Memory, int | None]:
         return self._words.get(id(signal)) or (self._net(signal), None)
 
+    def made(self) -> dict[int, list[tuple[Any, str]]]:
+        """What each of the user's objects became, by its id, with what that adds to the object's name."""
+        things: dict[int, Any] = {**self._nets, **self._words, **self._enums}
+        things |= {key: memory for key, (_, memory) in self._memories.items() if memory}
+        return {
+            key: [(thing, ""), *((bit, f"_{n}") for n, bit in enumerate(self.bits.get(thing, ())))]
+            for key, thing in things.items()
+        }
+
     def members(self, memory: Memory) -> list[Any]:
         return self._members.get(memory, [])
 
