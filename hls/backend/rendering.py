@@ -4,7 +4,8 @@ import functools
 from pathlib import Path
 from typing import Any
 
-from hls.compiler.emit import process_source, verilog, vhdl
+from hls.compiler.emit import verilog, vhdl
+from hls.compiler.emit.myhdl import process_source
 from hls.compiler.emit.names import comment_text
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from myhdl import ResetSignal, block
 
 from hls.compiler.emit.module_source import ModuleSource
+from hls.compiler.emit.myhdl.module import write_myhdl
 from hls.compiler.kernel_stage import KernelStage
 from hls.design.link import Link, pack, unpack
 from hls.lang.ports import Circuit, Clock, Out, Reset
@@ -37,7 +38,7 @@ def stage_circuit(
     """The stage between two links. Packing its fields adds no latency."""
     if isinstance(stage, KernelStage):  # its MyHDL is written by the compiler, with these ports
         source = ModuleSource(stage.module(stage.name))
-        written = load_source(source.text(), source.name)[source.name]
+        written = load_source(write_myhdl(source), source.name)[source.name]
         return written(clk, rst, *vars(s_axis).values(), *vars(m_axis).values())
     inp, out = s_axis.stream(stage.source), m_axis.stream(stage.output)
     circuit = stage.hardware(clk, rst, inp, out, **pins)

@@ -98,17 +98,10 @@ def scratch_signals(kept: Iterable[Any] = ()) -> Iterator[list[Any]]:
         _simulator._siglist.clear()
 
 
-class _StandIn(list):
-    """One signal that answers to every index."""
-
-    def __getitem__(self, index: Any) -> Any:
-        return super().__getitem__(0)
-
-
 def load_source(text: str, name: str) -> dict[str, Any]:
     """Runs generated Python, which MyHDL must be able to read again."""
     file = f"{GENERATED}{name} {digest(text)[:12]}>"
     linecache.cache[file] = (len(text), None, text.splitlines(keepends=True), file)
-    namespace = {"__name__": name, "_StandIn": _StandIn}
+    namespace = {"__name__": name}
     exec(compile(text, file, "exec"), namespace)
     return namespace

@@ -15,6 +15,7 @@ import pytest
 
 from hls.backend.rtl.hdl import read_stage
 from hls.compiler.emit.module_source import ModuleSource
+from hls.compiler.emit.myhdl.module import write_myhdl
 from hls.design.catalog import bundled_designs
 from hls.design.load import configurations, load_design
 from hls.lang import definitions
@@ -82,7 +83,7 @@ def bundled_configurations(names=()):
 
 
 def circuit_of(design):
-    return [ModuleSource(read_stage(stage, "stage", "verilog")).text() for stage in design.stages]
+    return [write_myhdl(ModuleSource(read_stage(stage, "stage", "verilog"))) for stage in design.stages]
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from typing import Any
 from hls.backend.rtl.top import StageModule, TopLevel
 from hls.compiler.emit import vhdl
 from hls.compiler.emit.module_source import ModuleSource
+from hls.compiler.emit.myhdl.module import write_myhdl
 from hls.compiler.emit.names import Names, legal
 from hls.compiler.emit.verilog import write_verilog
 from hls.compiler.frontend.processes.module import read_block
@@ -142,5 +143,5 @@ def _support(language: str) -> dict[str, str]:
 
 def module_text(source: ModuleSource, language: str) -> str:
     if language == "myhdl":
-        return source.text()
+        return write_myhdl(source)
     return write_verilog(source) if language == "verilog" else vhdl.write_vhdl(source)

@@ -4,6 +4,21 @@ import re
 import unicodedata
 
 from hls.compiler.emit.reserved import is_reserved
+from hls.compiler.ir.expr import Op
+
+# What a temporary is called, by the operation whose result it holds.
+PURPOSES = {
+    Op.ADD: "sum",
+    Op.SUB: "difference",
+    Op.MUL: "product",
+    Op.DIV: "quotient",
+    Op.MOD: "remainder",
+    Op.MUX: "choice",
+    Op.TABLE: "entry",
+    Op.SHL: "shifted",
+    Op.SHR: "shifted",
+    **dict.fromkeys((Op.LT, Op.LE, Op.EQ, Op.NE), "test"),
+}
 
 
 def legal(name: str) -> str:

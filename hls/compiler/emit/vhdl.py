@@ -1,13 +1,19 @@
-"""A VHDL-93 entity: our declarations round MyHDL's processes."""
+"""A VHDL-93 entity."""
 
-import re
+from collections.abc import Iterator
+from typing import Any
 
-from hls.compiler.emit.converter import convert_processes
-from hls.compiler.emit.module_source import ModuleSource
+from hls.compiler.emit.hdl.code import Branch, Code, Lines, Loop, Set, cases_of, chain_of
+from hls.compiler.emit.hdl.process import Places, ProcessWriter, write_processes
+from hls.compiler.emit.hdl.vhdl_dialect import Vhdl
+from hls.compiler.emit.module_source import ModuleSource, table_shape
 from hls.compiler.emit.names import comment_text
-from hls.compiler.ir.netlist import Memory, Net, Shape
+from hls.compiler.ir.netlist import EnumType, Memory, Net, Shape, Table
+from hls.compiler.recursion import deep_recursion
+from hls.lang.numbers import Range
 from hls.myhdl_compat.conversion import VHDL_PACKAGE, VHDL_PACKAGE_NAME
 
+VHDL, INDENT = Vhdl(), "    "
 PACKAGE_NAME = VHDL_PACKAGE_NAME
 PACKAGE_TEXT = f"-- The support package that MyHDL's converter writes.\n\n{VHDL_PACKAGE}"
 LIBRARIES = ["library ieee;", "use ieee.std_logic_1164.all;", "use ieee.numeric_std.all;"]
@@ -20,72 +26,156 @@ def declared(shape: Shape) -> str:
 
 
 def literal(value: int, shape: Shape) -> str:
-    if shape.is_bit:
-        return f"'{value}'"
-    if value == 0:
-        return "(others => '0')"
-    if abs(value) < 1 << 31:
-        return f"to_{'signed' if shape.signed else 'unsigned'}({value}, {shape.bits})"
-    return f'"{value % (1 << shape.bits):0{shape.bits}b}"'
+    return VHDL.assigned(value, shape).text
 
 
+@deep_recursion()
 def write_vhdl(source: ModuleSource) -> str:
-    names, name = source.names, source.name
-    summary = [f"-- {comment_text(source.module.summary)}"] if source.module.summary else []
-    lines = [f"-- {name}: written by hlsflow. Edit the Python, not this file.", *summary, ""]
-    lines += [*LIBRARIES, f"use work.{PACKAGE_NAME}.all;", "", f"entity {name} is"]
-    ports = [
-        f"        {names[port.net]}: {'out' if port.output else 'in'} {declared(port.net.shape)}"
-        + (f" := {literal(port.net.init, port.net.shape)}" if port.output else "")
-        for port in source.ports
-    ]
-    lines += ["    port (", ";\n".join(ports), "    );"] if ports else []
-    lines += [f"end entity {name};", "", f"architecture rtl of {name} is", ""]
-    for enum, items in source.items.items():
-        lines.append(f"type {source.type_names[enum]} is ({', '.join(items.values())});")
+    return _EntityWriter(source).text()
+
+
+class _EntityWriter:
+    def __init__(self, source: ModuleSource) -> None:
+        self.source, self.names, self.places = source, source.names, Places("--")
+        self.writers, self.typed = write_processes(source, VHDL)
+
+    def text(self) -> str:
+        source, names, name = self.source, self.names, self.source.name
+        summary = [f"-- {comment_text(source.module.summary)}"] if source.module.summary else []
+        ports = [
+            f"        {names[port.net]}: {'out' if port.output else 'in'} {declared(port.net.shape)}"
+            + (f" := {literal(port.net.init, port.net.shape)}" if port.output else "")
+            for port in source.ports
+        ]
+        sections = [
+            [f"-- {name}: written by hlsflow. Edit the Python, not this file.", *summary],
+            [*LIBRARIES, f"use work.{PACKAGE_NAME}.all;"],
+            [
+                f"entity {name} is",
+                *(["    port (", ";\n".join(ports), "    );"] if ports else []),
+                f"end entity {name};",
+            ],
+            [f"architecture rtl of {name} is"],
+            [line for enum in source.enums for line in self._enum(enum)],
+            [self._table(table) for table in source.tables],
+            [self._net(item) if isinstance(item, Net) else self._memory(item) for item in source.storage],
+            ["begin"],
+            [f"{names[net]} <= {literal(net.init, net.shape)};" for net in source.constant_outputs],
+            *map(self._process, self.writers),
+            *(
+                [
+                    f"-- User-defined in {comment_text(code.location.short)}",
+                    "".join(p if isinstance(p, str) else names[p] for p in code.pieces).strip("\n"),
+                ]
+                for code in source.module.black_boxes
+            ),
+            ["end architecture rtl;"],
+        ]
+        return "\n\n".join("\n".join(section) for section in sections if section) + "\n"
+
+    # Declarations
+
+    def _enum(self, enum: EnumType) -> Iterator[str]:
+        items, kind, shape = self.source.items[enum], self.source.type_names[enum], self.source.enums[enum]
+        if enum not in self.typed:
+            named = {name for writer in self.writers for name in writer.named}
+            for code, name in items.items():
+                if name in named:
+                    value = f"'{code}'" if shape.is_bit else f'"{code:0{shape.bits}b}"'
+                    yield f"constant {name}: {declared(shape)} := {value};"
+            return
+        yield f"type {kind} is ({', '.join(items.values())});"
         if enum.encoding:
-            bits = next(n.shape.bits for n in source.storage if isinstance(n, Net) and n.enum is enum)
-            codes = " ".join(f"{code:0{bits}b}" for code in items)
-            lines.append(f'attribute enum_encoding of {source.type_names[enum]}: type is "{codes}";')
-    lines += [
-        _net(source, item) if isinstance(item, Net) else _memory(source, item) for item in source.storage
-    ]
-    lines += ["", "begin", ""]
-    lines += [f"{names[net]} <= {literal(net.init, net.shape)};" for net in source.constant_outputs]
-    lines.append(_with_sensitivity(source, convert_processes(source, "vhdl")))
-    for code in source.module.black_boxes:
-        lines.append(f"-- User-defined in {comment_text(code.location.short)}")
-        lines += ["".join(p if isinstance(p, str) else names[p] for p in code.pieces).strip("\n"), ""]
-    return "\n".join([*lines, "end architecture rtl;", ""])
+            codes = " ".join(f"{code:0{shape.bits}b}" for code in items)
+            yield f'attribute enum_encoding of {kind}: type is "{codes}";'
 
+    def _net(self, net: Net) -> str:
+        if net.enum and net.enum in self.typed:
+            item = self.source.items[net.enum][net.init]
+            return f"signal {self.names[net]}: {self.source.type_names[net.enum]} := {item};"
+        return f"signal {self.names[net]}: {declared(net.shape)} := {literal(net.init, net.shape)};"
 
-def _with_sensitivity(source: ModuleSource, text: str) -> str:
-    """MyHDL lists what a process reads in no fixed order."""
-    lists = {source.names[p]: ", ".join(source.sensitivity(p)) for p in source.processes if p.clock is None}
-    return re.sub(
-        r"^(\w+): process \((.*)\) is$",
-        lambda match: f"{match[1]}: process ({lists.get(match[1], match[2])}) is",
-        text,
-        flags=re.MULTILINE,
-    )
+    def _memory(self, memory: Memory) -> str:
+        return self._array("signal", memory, memory.shape, memory.depth, memory.init, others=0)
 
+    def _table(self, table: Table) -> str:
+        """It has an entry for every value of its index."""
+        depth = Range.below(len(table.values)).full.size
+        return self._array("constant", table, table_shape(table), depth, table.values, table.values[-1])
 
-def _net(source: ModuleSource, net: Net) -> str:
-    if net.enum and net.enum in source.items:
-        item = source.items[net.enum][net.init]
-        return f"signal {source.names[net]}: {source.type_names[net.enum]} := {item};"
-    return f"signal {source.names[net]}: {declared(net.shape)} := {literal(net.init, net.shape)};"
+    def _array(
+        self, sort: str, array: Any, shape: Shape, depth: int, values: tuple[int, ...], others: int
+    ) -> str:
+        kind = self.source.type_names[array]
+        words = [
+            f"{index} => {literal(value, shape)}" for index, value in enumerate(values) if value != others
+        ]
+        words.append(f"others => {literal(others, shape)}")
+        contents = words[0] if len(words) == 1 else "\n    " + ",\n    ".join(words)
+        return (
+            f"type {kind} is array (0 to {depth - 1}) of {declared(shape)};\n"
+            f"{sort} {self.names[array]}: {kind} := ({contents});"
+        )
 
+    # Processes
 
-def _memory(source: ModuleSource, memory: Memory) -> str:
-    kind = source.type_names[memory]
-    words = [f"{index} => {literal(value, memory.shape)}" for index, value in enumerate(memory.init) if value]
-    words.append(f"others => {literal(0, memory.shape)}")
-    contents = words[0] if len(words) == 1 else "\n    " + ",\n    ".join(words)
-    return (
-        f"type {kind} is array (0 to {memory.depth - 1}) of {declared(memory.shape)};\n"
-        f"signal {source.names[memory]}: {kind} := ({contents});"
-    )
+    def _process(self, writer: ProcessWriter) -> list[str]:
+        process, names, heading = writer.process, self.names, self.places.heading(writer.process)
+        if writer.is_wiring:
+            return [heading, *map(self._assignment, writer.body)]
+        body, watched = writer.body, process.reads
+        if clock := process.clock:
+            edge = Code(f"{'rising' if clock.rising else 'falling'}_edge({names[clock.net]})")
+            body, watched = [Branch(edge, body)], [clock.net]
+        if reset := process.reset:
+            body = [Branch(VHDL.test(Code(names[reset.net]), reset.rising), writer.on_reset, body)]
+            watched.append(reset.net)
+        return [
+            heading,
+            f"{writer.name}: process ({', '.join(names[item] for item in watched)}) is",
+            *(f"    variable {name}: {declared(shape)};" for name, shape in writer.variables.items()),
+            "begin",
+            *self._lines(body, INDENT),
+            f"end process {writer.name};",
+        ]
+
+    def _assignment(self, line: Any) -> str:
+        if isinstance(line, Set):
+            first, value = line, line.value.text
+        else:
+            first, other = line.then[0], line.otherwise[0]
+            value = f"{first.value.text} when {line.test.text} else {other.value.text}"
+        return (
+            f"{first.target} {':=' if first.is_variable else '<='} {value};{self.places.of(first.location)}"
+        )
+
+    def _lines(self, lines: Lines, indent: str) -> Iterator[str]:
+        inner = indent + INDENT
+        if not lines:
+            yield f"{indent}null;"
+        for line in lines:
+            if isinstance(line, Set):
+                yield indent + self._assignment(line)
+            elif isinstance(line, Loop):
+                yield f"{indent}for {line.counter} in 0 to {line.count - 1} loop"
+                yield from self._lines(line.body, inner)
+                yield f"{indent}end loop;"
+            elif cases := cases_of(line):
+                yield f"{indent}case {line.case and line.case[0]} is"
+                arms = [(each.case[1], each.then) for each in cases if each.case]
+                for label, body in [*arms, ("others", cases[-1].otherwise)]:
+                    yield f"{inner}when {label} =>"
+                    yield from self._lines(body, inner + INDENT)
+                yield f"{indent}end case;"
+            else:
+                chain, rest = chain_of(line)
+                for position, each in enumerate(chain):
+                    yield f"{indent}{'elsif' if position else 'if'} {each.test.text} then"
+                    yield from self._lines(each.then, inner)
+                if rest:
+                    yield f"{indent}else"
+                    yield from self._lines(rest, inner)
+                yield f"{indent}end if;"
 
 
 def raw(shape: Shape) -> str:

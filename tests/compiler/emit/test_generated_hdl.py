@@ -92,9 +92,9 @@ def test_synthesis_sees_a_plain_flip_flop_on_a_falling_edge(tmp_path):
     assert run.status == 0, run.log
 
 
-def test_a_multiply_accumulate_takes_one_temporary(tmp_path):
+def test_a_multiply_accumulate_is_one_statement(tmp_path):
     text = text_of(design_from(tmp_path, *SNIPPETS["multiply-accumulate"]), "verilog")
-    assert len(re.findall(r"^ +reg ", text, re.MULTILINE)) == 1 and "acc_reg + (a * b)" in text
+    assert not re.findall(r"^ +reg ", text, re.MULTILINE) and "acc_reg + a * b" in text
 
 
 @pytest.mark.parametrize("family", ["xc7", "xc6s"])

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from hls.compiler.emit.atoms import BIT_SHAPE, PLAIN_LITERALS, Atom, joined, sized, zeros
-from hls.compiler.emit.lines import Line, Lines
-from hls.compiler.emit.names import Names
+from hls.compiler.emit.module_source import EnumEscapes
+from hls.compiler.emit.myhdl.atoms import BIT_SHAPE, PLAIN_LITERALS, Atom, joined, sized, zeros
+from hls.compiler.emit.myhdl.lines import Line, Lines
+from hls.compiler.emit.names import PURPOSES, Names
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op
 from hls.compiler.ir.linear import follows_counters, linear
@@ -18,25 +19,6 @@ from hls.support.errors import Location
 
 RELATIONS = {Op.LT: ("<", ">"), Op.LE: ("<=", ">="), Op.EQ: ("==", "=="), Op.NE: ("!=", "!=")}
 LOGIC = {Op.AND: "and", Op.OR: "or", Op.XOR: "!="}
-PURPOSES = {
-    Op.ADD: "sum",
-    Op.SUB: "difference",
-    Op.MUL: "product",
-    Op.DIV: "quotient",
-    Op.MOD: "remainder",
-    Op.MUX: "choice",
-    Op.TABLE: "entry",
-    Op.SHL: "shifted",
-    Op.SHR: "shifted",
-    **dict.fromkeys(RELATIONS, "test"),
-}
-
-
-class EnumEscapes(Exception):
-    """The enum is used as a number somewhere, so it must be written as numbers everywhere."""
-
-    def __init__(self, enum: EnumType) -> None:
-        self.enum = enum
 
 
 @dataclass(frozen=True)

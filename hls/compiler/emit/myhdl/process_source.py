@@ -3,11 +3,11 @@
 from collections import Counter
 from typing import Any
 
-from hls.compiler.emit.assignments import AssignmentWriter
-from hls.compiler.emit.atoms import BIT_SHAPE
-from hls.compiler.emit.lines import DROP, Branch, Line, Lines, Loop, Renderer
+from hls.compiler.emit.myhdl.assignments import AssignmentWriter
+from hls.compiler.emit.myhdl.atoms import BIT_SHAPE
+from hls.compiler.emit.myhdl.lines import Branch, Line, Lines, Loop, Renderer
+from hls.compiler.emit.myhdl.operands import Target, variable_target
 from hls.compiler.emit.names import Names, comment_text
-from hls.compiler.emit.operands import Target, variable_target
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Op, walk
 from hls.compiler.ir.netlist import (
@@ -46,7 +46,7 @@ class ProcessWriter(AssignmentWriter):
         self._loop_depth = 0
         self.body = self._body()
 
-    def source(self, for_converter: bool) -> list[str]:
+    def source(self) -> list[str]:
         process = self.process
         edges = [self._edge(edge) for edge in (process.clock, process.reset) if edge]
         origin = f"From {comment_text(process.location.short)}" if process.location else "Wiring"
@@ -54,44 +54,32 @@ class ProcessWriter(AssignmentWriter):
             f"    @always({', '.join(edges)})" if edges else "    @always_comb",
             f"    def {self.name}():",
             f'        """{origin}"""',
-            *Renderer(for_converter).render(self.body, depth=2),
+            *Renderer().render(self.body, depth=2),
         ]
 
     def _edge(self, edge: Edge) -> str:
         return f"{self.names[edge.net]}.{'posedge' if edge.rising else 'negedge'}"
 
     def _body(self) -> Lines:
-        process, variables, unset = self.process, {}, set()
+        process, variables = self.process, {}
         homes = share_variables(process.body)
         chosen = {home: self.scope.claim(home.name) for home in dict.fromkeys(homes.values())}
         for var, home in homes.items():
             name = self.names[var] = chosen[home]
             variables[name] = self.shapes[var] = Shape.of(home.range)
-            unset |= {name} if home.needs_default else set()
         body = self._block(process.body)
-        # Python needs every variable declared. The HDL needs a default only where there would be a latch.
         shapes = {**variables, **self.temporaries}
-        if not process.clock:
-            always_set = {line.text.partition(" = ")[0] for line in body if isinstance(line, Line)}
-            unset |= {
-                name for name, shape in shapes.items() if variable_target(name, shape).code not in always_set
-            }
-        declarations: Lines = [
-            Line(f"{name} = {initial_value(shape)}", mark=None if name in unset else DROP)
-            for name, shape in shapes.items()
-        ]
+        declarations: Lines = [Line(f"{name} = {initial_value(shape)}") for name, shape in shapes.items()]
         if process.reset:
             active = f"{self.names[process.reset.net]} == {int(process.reset.rising)}"
             return [Branch(active, self._block(process.on_reset), declarations + body, chains=False)]
-        self.is_wiring = process.clock is None and not declarations and self._only_wires(body)
+        is_wiring = not declarations and self._only_wires(body)
         looks_like_wiring = all(
             isinstance(line, Line) and ".next = " in line.text for line in declarations + body
         )
-        if looks_like_wiring and not self.is_wiring and process.clock is None:
-            body.append(Line("pass", mark=DROP))  # keeps MyHDL from writing continuous assignments
+        if looks_like_wiring and not is_wiring and process.clock is None:
+            body.append(Line("pass"))  # keeps MyHDL from writing continuous assignments
         return declarations + body
-
-    is_wiring = False  # MyHDL writes it as continuous assignments, so its targets are wires in Verilog
 
     def _only_wires(self, body: Lines) -> bool:
         steps = self.process.body
@@ -101,7 +89,7 @@ class ProcessWriter(AssignmentWriter):
         if len(whole) < len(steps) or max(Counter(whole).values()) > 1:
             return False
         uses_table = any(expr.op is Op.TABLE for expr in walk(e for step in steps for e in operands(step)))
-        return not uses_table and all(isinstance(line, Line) and not line.mark for line in body)
+        return not uses_table and all(isinstance(line, Line) for line in body)
 
     def _block(self, block: Block) -> Lines:
         outer, self.lines = self.lines, []

@@ -7,7 +7,7 @@ width of its wider operand, and loses a carry unless the ranges show that there 
 
 from dataclasses import dataclass
 
-from hls.compiler.emit.atoms import survives_cast
+from hls.compiler.emit.myhdl.atoms import survives_cast
 from hls.compiler.ir.netlist import Shape
 from hls.lang.numbers import Range
 

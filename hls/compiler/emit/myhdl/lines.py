@@ -6,15 +6,11 @@ from dataclasses import dataclass, field
 from hls.compiler.emit.names import comment_text
 from hls.support.errors import Location
 
-# MyHDL passes a string statement on as a comment. These mark the next line for `converter`.
-FROM, DROP, INLINE = "@from ", "@drop", "@inline"
-
 
 @dataclass
 class Line:
     text: str
     location: Location | None = None
-    mark: str | None = None
 
 
 @dataclass
@@ -35,8 +31,7 @@ Lines = list[Line | Branch | Loop]
 
 
 class Renderer:
-    def __init__(self, for_converter: bool) -> None:
-        self.for_converter = for_converter
+    def __init__(self) -> None:
         self._last_location = ""
 
     def render(self, lines: Lines, depth: int) -> Iterator[str]:
@@ -53,13 +48,9 @@ class Renderer:
                 yield from self._chain(line, depth)
 
     def _line(self, line: Line, indent: str) -> Iterator[str]:
-        location = (
-            comment_text(line.location.short) if line.location and not line.mark else self._last_location
-        )
+        location = comment_text(line.location.short) if line.location else self._last_location
         is_new, self._last_location = location != self._last_location, location
-        if self.for_converter and (line.mark or is_new):
-            yield f'{indent}"{line.mark or FROM + location}"'
-        yield indent + line.text + (f"  # {location}" if is_new and not self.for_converter else "")
+        yield indent + line.text + (f"  # {location}" if is_new else "")
 
     def _chain(self, branch: Branch, depth: int) -> Iterator[str]:
         indent, keyword = "    " * depth, "if"

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from hls.compiler.emit import sums
-from hls.compiler.emit.atoms import PLAIN_LITERALS, Atom, sized, survives_cast
-from hls.compiler.emit.lines import INLINE, Branch, Line
-from hls.compiler.emit.operands import LOGIC, RELATIONS, OperandWriter, Target
-from hls.compiler.emit.sums import Term
+from hls.compiler.emit.myhdl import sums
+from hls.compiler.emit.myhdl.atoms import PLAIN_LITERALS, Atom, sized, survives_cast
+from hls.compiler.emit.myhdl.lines import Branch, Line
+from hls.compiler.emit.myhdl.operands import LOGIC, RELATIONS, OperandWriter, Target
+from hls.compiler.emit.myhdl.sums import Term
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op
 from hls.compiler.ir.netlist import EnumType, Shape
@@ -215,7 +215,7 @@ class AssignmentWriter(OperandWriter):
         if low.is_const:
             return f"[{low.detail + width}:{low.detail or ''}]"
         self.offset_name = self.offset_name or self.scope.claim("lane_offset")
-        self.lines.append(Line(f"{self.offset_name} = {self.integer(low)} + 0", mark=INLINE))
+        self.lines.append(Line(f"{self.offset_name} = {self.integer(low)} + 0"))
         return f"[{self.offset_name} + {width}:{self.offset_name}]"
 
     def _field(self, target: Target, expr: Expr, fits: bool) -> None:
