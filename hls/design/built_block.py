@@ -17,6 +17,7 @@ from hls.design.randomness import as_after_import
 from hls.lang.definitions import outer_names
 from hls.myhdl_compat.elaboration import scratch_signals
 from hls.myhdl_compat.objects import Block, Process, restorers
+from hls.myhdl_compat.plain_functions import build
 from hls.myhdl_compat.simulation import rearm
 from hls.support.errors import HlsError
 
@@ -38,9 +39,7 @@ class BuiltBlock:
             if not isinstance(self.ports, dict):
                 hint = "Return the signals by name, in a dict."
                 raise HlsError(f"ports() returned {type(self.ports).__name__}", hint=hint)
-            self.instance = block(**self.ports)
-        if not hasattr(self.instance, "subs"):
-            raise HlsError(f"'{name}' is not a MyHDL block", hint="Decorate it with @block.")
+            self.instance = build(block, **self.ports)
         self._processes = list(_processes(self.instance))
         self._undo = _snapshot([self._signals, self.ports, *(each.funcobj for each in self._processes)])
 

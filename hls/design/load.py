@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -14,6 +15,7 @@ from hls.design.design import BlockDesign, Design, StreamDesign
 from hls.design.entries import read_entries
 from hls.design.expect import check_expect
 from hls.design.peripherals import create_peripherals
+from hls.design.port_parameters import with_parameters
 from hls.design.schema import MOST_STAGES, VERSION, DesignFile, name_from
 from hls.design.settings import apply_setting, apply_verify, still_standing, verify_configurations
 from hls.design.spelling import respell_keys
@@ -22,7 +24,6 @@ from hls.design.user_code import import_object, names_python
 from hls.lang.kernel import Kernel
 from hls.lang.kernel_factory import KernelFactory
 from hls.lang.stage import Context, Stage
-from hls.myhdl_compat.objects import BlockFunction
 from hls.support.errors import HlsError, Location, did_you_mean
 from hls.support.termination import ending_at_once
 from hls.support.yaml_file import Document, Keys, read_yaml
@@ -114,19 +115,20 @@ def _from_python(spec: str, settings: Sequence[str], data: str | None) -> Design
     if catalog.is_stage(thing) or isinstance(thing, Kernel):
         document.data["stages"] = [spec]
         return _stream_design(document, Path(), settings, data)
-    if not isinstance(thing, BlockFunction):
-        raise HlsError(f"'{name}' is not a @kernel, a MyHDL @block or a stage", Location(file))
+    if not callable(thing) or isinstance(thing, type):
+        raise HlsError(f"'{name}' is not a @kernel, a MyHDL block or a stage", Location(file))
     if not callable(getattr(module, "ports", None)):
         hint = f"Add 'def ports():', which returns a dict of the signals that '{name}' takes, by name."
+        if inspect.isfunction(thing):
+            hint += "\nIf it computes a value, and is no MyHDL block, put @kernel on it."
         raise HlsError("the file has no function ports()", Location(file), hint)
+    ports, settings = with_parameters(module.ports, settings)
     changed = [apply_setting(document, setting) for setting in settings]
     top = document.validate(DesignFile)
     if data is not None or {keys[0] for keys in changed} & {"data", "stages", "expect"}:
         raise HlsError(f"'{name}' is a bare MyHDL block, so it takes no data, stages or expectations")
     boards, part = _targets(top, document, Path(), changed)
-    return BlockDesign(
-        name=top.name, clock_hz=top.clock, boards=boards, part=part, block=thing, ports=module.ports
-    )
+    return BlockDesign(name=top.name, clock_hz=top.clock, boards=boards, part=part, block=thing, ports=ports)
 
 
 def _targets(
