@@ -100,7 +100,17 @@ class Range:
     def __str__(self) -> str:
         if self == self.full:
             return f"{'Int' if self.signed else 'UInt'}[{self.bits}]"
-        return f"{self.lo}..{self.hi}"
+        return f"{_written(self.lo)}..{_written(self.hi)}"
+
+
+def _written(end: int) -> str:
+    """A thousand digits tell the reader nothing, and Python refuses to print 4,300."""
+    if end.bit_length() <= 128:
+        return str(end)
+    power = (4 * abs(end) // 3).bit_length() - 1  # of the nearest power of two
+    name = f"{'-' if end < 0 else ''}2**{power}"
+    rest = end - (-1 if end < 0 else 1) * (1 << power)
+    return name if not rest else f"{name}{rest:+}" if abs(rest) < 1 << 32 else f"about {name}"
 
 
 BIT = Range(0, 1)
