@@ -1,10 +1,12 @@
 """The public API. `__init__.py` reads this file, and imports each name on its first use."""
 
 from .api import Simulation as Simulation
+from .api import Verification as Verification
 from .api import convert as convert
 from .api import estimate as estimate
 from .api import load as load
 from .api import simulate as simulate
+from .api import verify as verify
 from .blocks.common.register_bank import RegisterBank as RegisterBank
 from .importers.forest import save_forest as save_forest
 from .importers.mlp import save_mlp as save_mlp

@@ -2,34 +2,64 @@
 
 import json
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, Literal, Protocol, TypeVar, get_args
 
 import numpy as np
 
 from hls.backend.estimate import summary as estimator
 from hls.backend.estimate.summary import Estimate
 from hls.backend.output import plan_folder
+from hls.backend.project import distinct_projects
 from hls.compiler.kernel_stage import KernelStage, UserKernel
 from hls.data.stimulus.given_inputs import given_beats, given_calls, in_real_units
-from hls.design.design import Design, StreamDesign
-from hls.design.load import load_design, load_object
+from hls.design.design import BlockDesign, Design, StreamDesign
+from hls.design.load import configurations, load_design, load_from_bench, load_object
+from hls.design.schema import checked_name
 from hls.design.test_plan.traffic import STALLING, STEADY
 from hls.lang.beats import Beats
 from hls.lang.kernel import Kernel
 from hls.lang.stage import Stage
 from hls.sim import run
 from hls.sim.self_test import tested_project
+from hls.sim.verify.run import verify_configurations, verify_instances
+from hls.sim.verify.verdict import Request
 from hls.support.errors import HlsError
 from hls.support.files import write_all
 
 Target = Literal["vhdl", "verilog", "myhdl"]
 Engine = Literal["auto", "model", "netlist", "myhdl", "verilator", "icarus", "ghdl"]
-# A name or a path as on the command line, what `load` gave, a kernel, or a stage's class.
-DesignLike = str | os.PathLike[str] | Design | Kernel | type[Stage]
 TARGETS = get_args(Target)
+_D = TypeVar("_D", bound=Design)
+
+
+class BlockInstance(Protocol):
+    """What a call of a MyHDL `@block` gives."""
+
+    subs: list[Any]
+
+
+# A name or a path as on the command line, what `load` gave, a kernel, a stage's class, or MyHDL.
+DesignLike = str | os.PathLike[str] | Design | Kernel | type[Stage] | BlockInstance | Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The keys of `hlsflow verify --json` that have these names. It is true if all agree."""
+
+    checked: str
+    mismatches: int
+    failures: dict[str, str | None]  # for each language; None where it agrees
+    first_difference: str | None
+    smallest_input: list[str]
+    cycles: int | None
+    complete: bool
+    notes: list[str]
+
+    def __bool__(self) -> bool:
+        return not self.mismatches
 
 
 @dataclass(frozen=True)
@@ -93,15 +123,62 @@ def _given(design: StreamDesign, inputs: Mapping[str, Any]) -> Beats:
 
 
 def convert(
-    design: DesignLike, target: Target = "verilog", out: str | os.PathLike = "generated"
+    design: DesignLike,
+    target: Target | Literal["VHDL", "Verilog"] = "verilog",
+    out: str | os.PathLike = "generated",
+    *,
+    name: str | None = None,
+    bench: str | os.PathLike | None = None,
 ) -> list[Path]:
-    """Writes what `hlsflow convert` does, and returns the paths."""
-    if target not in TARGETS:
+    """Writes what `hlsflow convert` does, and returns the paths. `name` is that of the top."""
+    language = str(target).lower()
+    if language not in TARGETS:
         raise HlsError(f"there is no target '{target}'", hint=f"Choose from: {', '.join(TARGETS)}.")
-    design = _loaded(design)
-    folder, files = Path(out) / design.name, tested_project(design, target).files
-    write_all(plan_folder(folder, target, files))
-    return [folder / name for name in files]
+    if bench is None:
+        design = _named(_loaded(design), name)
+        projects = {design.name: tested_project(design, language)}
+    else:
+        projects = distinct_projects([_named(each, name) for each in _instances(design, bench)], language)
+    changes: dict[Path, str | None] = {}
+    for folder, project in projects.items():
+        changes |= plan_folder(Path(out) / folder, language, project.files)
+    write_all(changes)
+    return [Path(out) / folder / file for folder, project in projects.items() for file in project.files]
+
+
+def _named(design: _D, name: str | None) -> _D:
+    try:
+        return design if name is None else replace(design, name=checked_name(name))
+    except ValueError as error:
+        raise HlsError(str(error)) from None
+
+
+def _instances(design: DesignLike, bench: str | os.PathLike, **options: Any) -> list[BlockDesign]:
+    if isinstance(design, Design):
+        raise HlsError(
+            "a bench builds the block itself", hint="Give 'file.py:name', or the block's function."
+        )
+    return load_from_bench(
+        os.fspath(design) if isinstance(design, os.PathLike) else design, Path(bench), **options
+    )
+
+
+def verify(
+    design: DesignLike, count: int = 400, seed: int = 1, *, bench: str | os.PathLike | None = None
+) -> Verification:
+    """Holds the Verilog and the VHDL to the Python, as `hlsflow verify` does. A mismatch does not raise."""
+    if not (isinstance(count, int) and isinstance(seed, int) and count >= 8 and seed >= 0):
+        raise HlsError(
+            f"count is an integer from 8 up, and seed one from 0 up; they are {count!r} and {seed!r}"
+        )
+    request = Request(count, seed)
+    if bench is not None:
+        found = verify_instances(_instances(design, bench, seed=seed, guess_widths=True), request)
+    elif isinstance(design, (str, os.PathLike)):
+        found = verify_configurations(configurations(os.fspath(design)), request, changed=False)
+    else:
+        found = verify_instances([_loaded(design)], request)
+    return Verification(**{key.name: getattr(found, key.name) for key in fields(Verification)})
 
 
 def estimate(design: DesignLike, part: str | None = None) -> Estimate:

@@ -1,11 +1,12 @@
 """Everything that `convert` writes for one design."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from hls.backend.bench.files import Observer, bench_files
 from hls.backend.rtl.hdl import Hdl, convert_design
 from hls.backend.vendor.builds import Build, plan_builds
-from hls.design.design import Design
+from hls.design.design import BlockDesign, Design
 from hls.support.errors import HlsError
 
 
@@ -29,3 +30,19 @@ def make_project(design: Design, target: str, observe: Observer | None = None) -
                 raise HlsError(f"two different files would be called '{name}'", hint=hint)
     files |= {f"tb/{name}": text for name, text in bench_files(design, hdl, observe).items()}
     return Project(hdl, files, builds)
+
+
+def distinct_projects(instances: Sequence[BlockDesign], target: str) -> dict[str, Project]:
+    """By name: NAME, NAME_2 and so on. Instances with equal HDL share one, which has the longest record."""
+    alike: dict[tuple[str, ...], list[BlockDesign]] = {}
+    for design in instances:
+        alike.setdefault(tuple(convert_design(design, target).files.values()), []).append(design)
+    projects = {}
+    for number, designs in enumerate(alike.values(), 1):
+        design = max(designs, key=lambda each: max(map(len, each.record.traces)) if each.record else 0)
+        name = design.name if number == 1 else f"{design.name}_{number}"
+        projects[name] = project = make_project(replace(design, name=name), target)
+        if len(alike) > 1 and design.record:
+            parameters = "".join(f", {key}={value!r}" for key, value in design.overrides.items())
+            project.hdl.notes.append(f"this is the instance at {design.record.place}{parameters}")
+    return projects

@@ -1,13 +1,16 @@
 """`hlsflow convert`."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from hls.cli import options
 from hls.support.errors import HlsError
 from hls.support.files import write_all
+
+if TYPE_CHECKING:
+    from hls.backend.project import Project
 
 
 @click.command()
@@ -18,9 +21,16 @@ from hls.support.files import write_all
 @click.option("--out", type=Path, default=Path("generated"), metavar="DIR", help="The default is generated.")
 @options.data_option
 @options.set_option
+@options.bench_option
 @options.json_option
 def convert(
-    specs: tuple[str, ...], target: str, out: Path, data: str | None, settings: tuple[str, ...], as_json: bool
+    specs: tuple[str, ...],
+    target: str,
+    out: Path,
+    data: str | None,
+    settings: tuple[str, ...],
+    bench: str | None,
+    as_json: bool,
 ) -> None:
     """Write each DESIGN's HDL, test bench and vendor scripts to DIR/NAME.
 
@@ -35,9 +45,16 @@ def convert(
     changes: dict[Path, str | None] = {}
     spec_of: dict[str, str] = {}
     written: list[dict] = []
-    for spec in dict.fromkeys(specs or map(str, paths)):
-        with options.prints_to_stderr():
-            made = remembered("projects", _project, spec, target, settings, data)
+    if bench is not None and not specs:
+        raise HlsError("--bench needs the block that it tests", hint="Name it as FILE.py:NAME.")
+    projects: list[tuple[str, dict[str, Any]]] = []
+    with options.prints_to_stderr():
+        for spec in dict.fromkeys(specs or map(str, paths)):
+            if bench is None:
+                projects.append((spec, remembered("projects", _project, spec, target, settings, data)))
+            else:
+                projects += [(spec, made) for made in _from_bench(spec, Path(bench), target, settings, data)]
+    for spec, made in projects:
         if (other := spec_of.setdefault(made["name"].lower(), spec)) != spec:
             raise HlsError(f"{other} and {spec} are both called '{made['name']}', and would share a folder")
         folder = out / made["name"]
@@ -60,4 +77,18 @@ def _project(spec: str, target: str, settings: tuple[str, ...], data: str | None
 
     design = load_design(spec, settings, data)
     project = tested_project(design, target)
-    return {"name": design.name, "top": project.hdl.top, "files": project.files, "notes": project.hdl.notes}
+    return _entry(design.name, project)
+
+
+def _from_bench(
+    spec: str, bench: Path, target: str, settings: tuple[str, ...], data: str | None
+) -> list[dict[str, Any]]:
+    from hls.backend.project import distinct_projects
+    from hls.design.load import load_from_bench
+
+    projects = distinct_projects(load_from_bench(spec, bench, settings, data), target)
+    return [_entry(name, project) for name, project in projects.items()]
+
+
+def _entry(name: str, project: "Project") -> dict[str, Any]:
+    return {"name": name, "top": project.hdl.top, "files": project.files, "notes": project.hdl.notes}

@@ -18,6 +18,11 @@ set_option = click.option(
     help="Override stage.key, or a key such as clock.",
 )
 data_option = click.option("--data", metavar="DATA", help="A CSV file, or iris, digits or random.")
+bench_option = click.option(
+    "--bench",
+    metavar="SCRIPT.py",
+    help="Your own MyHDL bench, a script or a pytest file. It gives a bare block's ports and input.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
 
 

@@ -24,6 +24,7 @@ _OF_EACH = ("checked", "overrides", "cycles", "cycles_outside_reset", "complete"
 @options.design_argument
 @options.data_option
 @options.set_option
+@options.bench_option
 @click.option("--count", type=click.IntRange(8, 1_000_000), default=400, help="Inputs or cycles to try: 400.")
 @click.option("--seed", type=click.IntRange(0), default=1, help="Seed of the random input: 1.")
 @click.option(
@@ -35,12 +36,19 @@ _OF_EACH = ("checked", "overrides", "cycles", "cycles_outside_reset", "complete"
 )
 @options.json_option
 def verify(
-    spec: str, data: str | None, settings: tuple[str, ...], count: int, seed: int, shrink: int, as_json: bool
+    spec: str,
+    data: str | None,
+    settings: tuple[str, ...],
+    bench: str | None,
+    count: int,
+    seed: int,
+    shrink: int,
+    as_json: bool,
 ) -> None:
-    """Hold DESIGN's Verilog and VHDL to its Python, on corner and random input."""
-    from hls.design.load import configurations, load_design
+    """Hold DESIGN's Verilog and VHDL to its Python, on corner and random input or that of your bench."""
+    from hls.design.load import configurations, load_design, load_from_bench
     from hls.design.saving import save_trained, wants_saving
-    from hls.sim.verify.run import verify_configurations
+    from hls.sim.verify.run import verify_configurations, verify_instances
     from hls.sim.verify.verdict import Request
 
     def announce(side: str, difference: str) -> None:
@@ -48,19 +56,21 @@ def verify(
 
     with options.prints_to_stderr():
         request = Request(count, seed, shrink, announce)
-        load_first, *others = configurations(spec, settings, data)
-        first = load_first()
-        if wants_saving(first):  # the design's own model, and not that of a small configuration
-            save_trained(load_design(spec, settings, data))
-        found = verify_configurations([lambda: first, *others], request, bool(settings or data))
+        if bench is not None:
+            instances = load_from_bench(spec, Path(bench), settings, data, seed, guess_widths=True)
+            found = verify_instances(instances, request)
+        else:
+            load_first, *others = configurations(spec, settings, data)
+            first = load_first()
+            if wants_saving(first):  # the design's own model, and not that of a small configuration
+                save_trained(load_design(spec, settings, data))
+            found = verify_configurations([lambda: first, *others], request, bool(settings or data))
     if as_json:
         options.print_json(_as_json(found))
     else:
-        several = len(found.configurations) > 1
-        click.echo(
-            f"{found.design}: {f'{len(found.configurations)} configurations' if several else found.checked}"
-        )
-        options.print_rows(_rows(found))
+        parts, part = len(found.configurations), "configuration" if bench is None else "instance"
+        click.echo(f"{found.design}: {f'{parts} {part}s' if parts > 1 else found.checked}")
+        options.print_rows(_rows(found, part))
     if found.mismatches:
         failed = " and ".join(SIDES[side] for side, failure in found.failures.items() if failure)
         raise RunFailed(f"'{found.design}' fails in {failed}")
@@ -82,13 +92,14 @@ def _as_json(found: "Verdict") -> dict[str, Any]:
     return result
 
 
-def _rows(found: "Verdict") -> Iterator[tuple[str, str]]:
+def _rows(found: "Verdict", part: str) -> Iterator[tuple[str, str]]:
     for number, each in enumerate(found.configurations, 1):
         if len(found.configurations) > 1:
-            yield f"configuration {number}", each.checked
+            yield f"{part} {number}", each.checked
         if each.overrides:
-            yield "overrides", ", ".join(f"{key}={_plain(value)}" for key, value in each.overrides.items())
-    if found.cycles is not None:
+            label = "parameters" if part == "instance" else "overrides"
+            yield label, ", ".join(f"{key}={_plain(value)}" for key, value in each.overrides.items())
+    if found.cycles_outside_reset is not None:
         yield "cycles", f"{found.cycles_outside_reset:,} outside reset, of {found.cycles:,}"
     yield from ((SIDES[side], failure or "agrees") for side, failure in found.failures.items())
     yield from _listed("smallest failing input", found.smallest_input)

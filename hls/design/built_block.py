@@ -5,7 +5,7 @@ import functools
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from types import CellType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
@@ -15,6 +15,7 @@ from myhdl import SignalType, intbv
 from hls.design.circuit import blamed_on_user
 from hls.design.randomness import as_after_import
 from hls.lang.definitions import outer_names
+from hls.myhdl_compat.callers_state import set_aside
 from hls.myhdl_compat.elaboration import scratch_signals
 from hls.myhdl_compat.objects import Block, Process, restorers
 from hls.myhdl_compat.plain_functions import build
@@ -28,37 +29,51 @@ _LIBRARIES = {*sys.stdlib_module_names, "myhdl", "numpy"}
 class BuiltBlock:
     """A second build could differ from the first: by a random number, a counter or the time of day."""
 
-    def __init__(self, name: str, block: Callable[..., Any], ports: Callable[[], dict[str, Any]]) -> None:
-        self._module = getattr(ports, "__module__", "")
-        with (
-            scratch_signals() as self._signals,
-            as_after_import(self._module),
-            blamed_on_user(f"'{name}' cannot be built"),
-        ):
-            self.ports = ports()
-            if not isinstance(self.ports, dict):
-                hint = "Return the signals by name, in a dict."
-                raise HlsError(f"ports() returned {type(self.ports).__name__}", hint=hint)
-            self.instance = build(block, **self.ports)
-        self._processes = list(_processes(self.instance))
-        self._undo = _snapshot([self._signals, self.ports, *(each.funcobj for each in self._processes)])
+    def __init__(
+        self, instance: Any, ports: dict[str, Any], signals: list[Any], module: str = "", shared: bool = False
+    ) -> None:
+        """A `shared` instance is the user's own, so they may simulate it before and after we do."""
+        self.instance, self.ports = instance, ports
+        self._signals, self._module, self._shared = signals, module, shared
+        self._processes = list(processes_of(instance))
+        self._undo = _snapshot([signals, ports, *(each.funcobj for each in self._processes)])
 
     @contextmanager
     def at_power_up(self) -> Iterator[None]:
         """Whatever runs inside finds the block as it was built, and leaves it so."""
-        with scratch_signals(self._signals), as_after_import(self._module):
+        with (
+            set_aside(self._processes) if self._shared else nullcontext(),
+            scratch_signals(self._signals),
+            as_after_import(self._module),
+        ):
+            if self._shared:
+                self.rewind()
             rearm(self._processes, self._signals)
             try:
                 yield
             finally:
-                for undo in self._undo:
-                    undo()
+                self.rewind()
+
+    def rewind(self) -> None:
+        for undo in self._undo:
+            undo()
 
 
-def _processes(instance: Any) -> Iterator[Any]:
+def build_once(name: str, block: Callable[..., Any], ports: Callable[[], dict[str, Any]]) -> BuiltBlock:
+    module = getattr(ports, "__module__", "")
+    with scratch_signals() as signals, as_after_import(module), blamed_on_user(f"'{name}' cannot be built"):
+        arguments = ports()
+        if not isinstance(arguments, dict):
+            hint = "Return the signals by name, in a dict."
+            raise HlsError(f"ports() returned {type(arguments).__name__}", hint=hint)
+        instance = build(block, **arguments)
+    return BuiltBlock(instance, arguments, signals, module)
+
+
+def processes_of(instance: Any) -> Iterator[Any]:
     for sub in instance.subs:
         if isinstance(sub, Block):
-            yield from _processes(sub)
+            yield from processes_of(sub)
         elif isinstance(sub, Process):
             yield sub
 

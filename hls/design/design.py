@@ -5,12 +5,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from hls.design.built_block import BuiltBlock
+from hls.design.built_block import BuiltBlock, build_once
 from hls.design.targets import Board, Part
 from hls.lang.beats import Beats
 from hls.lang.payload import Payload
 from hls.lang.peripheral import Peripheral
 from hls.lang.stage import Stage
+from hls.myhdl_compat.bench_recorder import PortTrace
+from hls.support.errors import Location
 
 
 @dataclass(kw_only=True)
@@ -44,13 +46,24 @@ class StreamDesign(Design):
         return sum(stage.timeout_cycles(beats) for stage, beats in zip(self.stages, links, strict=False))
 
 
+@dataclass
+class BenchRecord:
+    """What one instance did in the user's own bench."""
+
+    traces: list[PortTrace]  # one for each simulation that it was part of
+    place: Location  # where the bench made it
+    notes: list[str] = field(default_factory=list)
+
+
 @dataclass(kw_only=True)
 class BlockDesign(Design):
-    """A bare MyHDL block, `file.py:name`, with the `ports()` function of its module."""
+    """A bare MyHDL block: `file.py:name` with the `ports()` of its module, or an instance that is `given`."""
 
-    block: Callable[..., Any]
-    ports: Callable[[], dict[str, Any]]
+    block: Callable[..., Any] = dict
+    ports: Callable[[], dict[str, Any]] = dict
+    given: BuiltBlock | None = None
+    record: BenchRecord | None = None
 
     @functools.cached_property
     def built(self) -> BuiltBlock:
-        return BuiltBlock(self.name, self.block, self.ports)
+        return self.given or build_once(self.name, self.block, self.ports)

@@ -14,6 +14,7 @@ from hls.design.assemble import DataChoice, assemble, create_stage
 from hls.design.design import BlockDesign, Design, StreamDesign
 from hls.design.entries import read_entries
 from hls.design.expect import check_expect
+from hls.design.instances import built_by_caller, definition_of, from_bench
 from hls.design.peripherals import create_peripherals
 from hls.design.port_parameters import with_parameters
 from hls.design.schema import MOST_STAGES, VERSION, DesignFile, name_from
@@ -24,6 +25,7 @@ from hls.design.user_code import import_object, names_python
 from hls.lang.kernel import Kernel
 from hls.lang.kernel_factory import KernelFactory
 from hls.lang.stage import Context, Stage
+from hls.myhdl_compat.objects import Block
 from hls.support.errors import HlsError, Location, did_you_mean
 from hls.support.termination import ending_at_once
 from hls.support.yaml_file import Document, Keys, read_yaml
@@ -59,7 +61,11 @@ def _configuration(path: Path, index: int, settings: Sequence[str], data: str | 
 
 
 def load_object(thing: object, settings: Sequence[str] = (), data: str | None = None) -> Design:
-    """A design of one kernel or stage class, which the caller has imported or defined."""
+    """A design of one kernel or stage class, or of a block's instance, which the caller has at hand."""
+    if isinstance(thing, (Block, functools.partial)):
+        name = getattr(thing.func, "__name__", "top")
+        design = _bare_block(name, Document({"name": name_from(name)}, {(): Location(name)}), settings, data)
+        return dataclasses.replace(design, given=built_by_caller(name, thing))
     kind: type[Stage]
     if isinstance(thing, Kernel):
         name, kind = thing.name, UserKernel.of(thing)
@@ -69,6 +75,7 @@ def load_object(thing: object, settings: Sequence[str] = (), data: str | None = 
         name, kind = thing.__name__, thing
     else:
         hint = "Give a design file, a bundled design's name, 'file.py:name', a @kernel or a stage's class."
+        hint += "\nFor MyHDL, give a @block's instance, or functools.partial(function, *signals)."
         raise HlsError(f"an object of type {type(thing).__name__} is not a design", hint=hint)
     document = Document({"name": name_from(name), "stages": [name]}, {(): Location(name)})
     return _stream_design(document, Path(), settings, data, {name: kind})
@@ -119,16 +126,41 @@ def _from_python(spec: str, settings: Sequence[str], data: str | None) -> Design
         raise HlsError(f"'{name}' is not a @kernel, a MyHDL block or a stage", Location(file))
     if not callable(getattr(module, "ports", None)):
         hint = f"Add 'def ports():', which returns a dict of the signals that '{name}' takes, by name."
+        hint += "\nOr give verify or convert a bench that makes the block: --bench SCRIPT.py"
         if inspect.isfunction(thing):
             hint += "\nIf it computes a value, and is no MyHDL block, put @kernel on it."
         raise HlsError("the file has no function ports()", Location(file), hint)
     ports, settings = with_parameters(module.ports, settings)
+    return dataclasses.replace(_bare_block(name, document, settings, data), block=thing, ports=ports)
+
+
+def load_from_bench(
+    target: object,
+    bench: Path,
+    settings: Sequence[str] = (),
+    data: str | None = None,
+    seed: int = 1,
+    guess_widths: bool = False,
+) -> list[BlockDesign]:
+    """A design for each instance that the bench simulates. `target` is `file.py:name`, or the function."""
+    if isinstance(target, str) and not names_python(target):
+        hint = "Name it as FILE.py:NAME."
+        raise HlsError(f"a bench tests a bare MyHDL block, and '{target}' is none", hint=hint)
+    definition = definition_of(target)
+    name = (target.rpartition(":")[2] if isinstance(target, str) else definition.qualified_name).split(".")[
+        -1
+    ]
+    design = _bare_block(name, Document({"name": name_from(name)}, {(): Location(name)}), settings, data)
+    return from_bench(design, definition, bench, seed, guess_widths)
+
+
+def _bare_block(name: str, document: Document, settings: Sequence[str], data: str | None) -> BlockDesign:
     changed = [apply_setting(document, setting) for setting in settings]
     top = document.validate(DesignFile)
     if data is not None or {keys[0] for keys in changed} & {"data", "stages", "expect"}:
         raise HlsError(f"'{name}' is a bare MyHDL block, so it takes no data, stages or expectations")
     boards, part = _targets(top, document, Path(), changed)
-    return BlockDesign(name=top.name, clock_hz=top.clock, boards=boards, part=part, block=thing, ports=ports)
+    return BlockDesign(name=top.name, clock_hz=top.clock, boards=boards, part=part)
 
 
 def _targets(

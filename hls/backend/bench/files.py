@@ -1,11 +1,13 @@
 """The self-checking test benches of `tb/`, which need no Python."""
 
-from collections.abc import Callable
+import io
+from collections.abc import Callable, Iterable
 
+from hls.backend.bench.replay import Replay
 from hls.backend.bench.stream import stream_bench
 from hls.backend.bench.vectors import Recording, random_steps, record
 from hls.backend.rendering import render
-from hls.backend.rtl.hdl import SUFFIXES, Hdl
+from hls.backend.rtl.hdl import SUFFIXES, Hdl, HdlPort
 from hls.design.design import BlockDesign, Design, StreamDesign
 from hls.design.reference import run_models
 from hls.design.test_plan.calls import goes_by_calls
@@ -36,6 +38,8 @@ def bench_files(design: Design, hdl: Hdl, observe: Observer | None = None) -> di
             observed = observe(design, expected, traffic)
         return stream_bench(hdl, expected, traffic, observed=observed)
     assert isinstance(design, BlockDesign)
+    if design.record:
+        return replay_bench(hdl, Replay(hdl, max(design.record.traces, key=len)))
     return vector_bench(hdl, record(design, hdl, random_steps(design, hdl, BENCH_CYCLES, seed=1)))
 
 
@@ -47,14 +51,35 @@ def bench_stimulus(design: StreamDesign) -> Beats:
 
 
 def vector_bench(hdl: Hdl, recording: Recording) -> dict[str, str]:
+    return _vector_files(hdl, hdl.ports, ((row, "") for row in recording.rows), flagged=False)
+
+
+def replay_bench(hdl: Hdl, replay: Replay) -> dict[str, str]:
+    """Clocks come first, so that in Verilog too their processes run before logic follows the other inputs."""
+    ports = sorted(hdl.ports, key=lambda port: port.python_name not in replay.triggers)
+    rows = ((row, "1 " if settled else "0 ") for _, row, settled in replay.steps())
+    return _vector_files(hdl, ports, rows, flagged=True)
+
+
+def _vector_files(
+    hdl: Hdl, ports: list[HdlPort], rows: Iterable[tuple[dict[str, int], str]], flagged: bool
+) -> dict[str, str]:
+    """If it is `flagged`, a line starts with a bit that says whether its outputs are checked."""
     bench, suffix = f"tb_{hdl.top}", SUFFIXES[hdl.language]
-    inputs, outputs = ([port for port in hdl.ports if port.output == side] for side in (False, True))
-    widest = max((port.bits for port in hdl.ports), default=1)
+    inputs, outputs = ([port for port in ports if port.output == side] for side in (False, True))
+    widest = max((port.bits for port in ports), default=1)
     text = render(
-        f"vector_bench{suffix}", top=hdl.top, bench=bench, inputs=inputs, outputs=outputs, widest=widest
+        f"vector_bench{suffix}",
+        top=hdl.top,
+        bench=bench,
+        inputs=inputs,
+        outputs=outputs,
+        widest=widest,
+        flagged=flagged,
     )
-    lines = [
-        " ".join(f"{row[port.python_name] % (1 << port.bits):0{port.bits}b}" for port in inputs + outputs)
-        for row in recording.rows
-    ]
-    return {bench + suffix: text, f"{bench}_vectors.txt": "\n".join([str(len(lines)), *lines, ""])}
+    columns = [(port.python_name, 1 << port.bits, f"0{port.bits}b") for port in inputs + outputs]
+    lines, count = io.StringIO(), 0
+    for row, flag in rows:
+        lines.write(flag + " ".join([format(row[name] % size, form) for name, size, form in columns]) + "\n")
+        count += 1
+    return {bench + suffix: text, f"{bench}_vectors.txt": f"{count}\n{lines.getvalue()}"}

@@ -19,16 +19,16 @@ from hls.support.errors import HlsError
 
 _FAILED = re.compile(r"step (\d+): (\w+) is (\S+), expected (\S+)")
 _SEEN = re.compile(r"^SEEN: step (\d+): (\w+) is (\S+)", re.MULTILINE)
-_LANGUAGES = {"verilog": "the Verilog", "vhdl": "the VHDL"}
+LANGUAGES = {"verilog": "the Verilog", "vhdl": "the VHDL"}
 
 
 @dataclass(frozen=True)
-class _Difference:
+class Difference:
     text: str
     step: int | None = None  # None where a simulator gave up
 
 
-_Check = Callable[[Recording], _Difference | None]
+_Check = Callable[[Recording], Difference | None]
 
 
 def verify_block(design: BlockDesign, versions: list[Hdl], request: Request) -> Verdict:
@@ -81,7 +81,7 @@ def _account(hdl: Hdl, tried: Exploration, count: int) -> Verdict:
     return found
 
 
-def _in_netlist(netlist: Simulator, hdl: Hdl, recording: Recording) -> _Difference | None:
+def _in_netlist(netlist: Simulator, hdl: Hdl, recording: Recording) -> Difference | None:
     netlist.power_up()
     outputs = [port for port in hdl.ports if port.output]
     for step, (changes, row) in enumerate(zip([{}, *recording.steps], recording.rows, strict=True)):
@@ -93,7 +93,7 @@ def _in_netlist(netlist: Simulator, hdl: Hdl, recording: Recording) -> _Differen
     return None
 
 
-def _in_hdl(bench: Bench, earlier: list[Bench], recording: Recording) -> _Difference | None:
+def _in_hdl(bench: Bench, earlier: list[Bench], recording: Recording) -> Difference | None:
     """An output of which the Python has no model is held to the language that ran before."""
     difference, seen = _run(bench, recording)
     if difference:
@@ -107,26 +107,31 @@ def _in_hdl(bench: Bench, earlier: list[Bench], recording: Recording) -> _Differ
             # A language that has no HDL of its own for it has just agreed with the Python.
             ours, theirs = (side.get((step, name), recording.rows[step][name]) for side in (seen, others))
             if ours != theirs:
-                here, there = (_LANGUAGES[each.hdl.language] for each in (bench, other))
+                here, there = (LANGUAGES[each.hdl.language] for each in (bench, other))
                 return _at(bench.hdl, step, ports[name], f"{ours} in {here} and {theirs} in {there}")
     return None
 
 
-def _run(bench: Bench, recording: Recording) -> tuple[_Difference | None, dict[tuple[int, str], int | str]]:
+def _run(bench: Bench, recording: Recording) -> tuple[Difference | None, dict[tuple[int, str], int | str]]:
+    bench.write(vector_bench(bench.hdl, recording))
+    difference, seen = run_vectors(bench)
+    return difference and _in_cycle(bench.hdl, difference), seen
+
+
+def run_vectors(bench: Bench) -> tuple[Difference | None, dict[tuple[int, str], int | str]]:
     """Also gives what the bench saw and could not check, by step and port."""
-    hdl, ports = bench.hdl, {port.name: port for port in bench.hdl.ports}
-    bench.write(vector_bench(hdl, recording))
+    ports = {port.name: port for port in bench.hdl.ports}
     run = bench.run()
     if failure := verdict(run):
         if not (match := _FAILED.match(failure)):
-            return _Difference(failure), {}
+            return Difference(failure), {}
         port = ports[match[2]]
         text = f"{_number(port, match[3])} in the HDL and {_number(port, match[4])} in Python"
-        return _at(hdl, int(match[1]), port, text), {}
+        return at_port(int(match[1]), port, text), {}
     seen = {}
     for step, name, bits in _SEEN.findall(run.log):
         if bits.strip("01"):
-            return _at(hdl, int(step), ports[name], f"{bits} in the HDL"), {}
+            return at_port(int(step), ports[name], f"{bits} in the HDL"), {}
         seen[int(step), ports[name].python_name] = _number(ports[name], bits)
     return None, seen
 
@@ -135,9 +140,18 @@ def _number(port: HdlPort, bits: str) -> int | str:
     return bits if bits.strip("01") else port.shape.range.wrap(int(bits, 2))
 
 
-def _at(hdl: Hdl, step: int, port: HdlPort, values: str) -> _Difference:
-    when = f"in cycle {(step - 1) // STEPS_PER_CYCLE}, " if hdl.clocks and step else ""
-    return _Difference(f"{when}{port.python_name} is {values}", step)
+def _at(hdl: Hdl, step: int, port: HdlPort, values: str) -> Difference:
+    return _in_cycle(hdl, at_port(step, port, values))
+
+
+def at_port(step: int, port: HdlPort, values: str) -> Difference:
+    return Difference(f"{port.python_name} is {values}", step)
+
+
+def _in_cycle(hdl: Hdl, found: Difference) -> Difference:
+    if not (hdl.clocks and found.step):
+        return found
+    return Difference(f"in cycle {(found.step - 1) // STEPS_PER_CYCLE}, {found.text}", found.step)
 
 
 def _shrink(

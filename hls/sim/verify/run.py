@@ -1,11 +1,14 @@
 """Python against Verilog against VHDL."""
 
+import copy
 import dataclasses
+import functools
 from collections.abc import Callable, Sequence
 
 from hls.backend.rtl.hdl import Hdl, convert_design
 from hls.design.design import BlockDesign, Design, StreamDesign
 from hls.sim.engines import hdl_simulators
+from hls.sim.verify.bench import verify_record
 from hls.sim.verify.block import verify_block
 from hls.sim.verify.stream import verify_stream
 from hls.sim.verify.verdict import DEFAULT_COUNT, Request, Verdict, summed
@@ -39,6 +42,11 @@ def verify_configurations(
     return dataclasses.replace(found, notes=found.notes + left_out, complete=found.complete and not left_out)
 
 
+def verify_instances(designs: Sequence[Design], request: Request) -> Verdict:
+    """Those that one bench has made. Stops at the first that fails."""
+    return verify_configurations([functools.partial(copy.copy, each) for each in designs], request, False)
+
+
 def _verify(design: Design, request: Request, versions: list[Hdl] | None = None) -> Verdict:
     languages = [hdl.language for hdl in versions] if versions else list(hdl_simulators.SIMULATORS)
     for language in languages:
@@ -49,7 +57,9 @@ def _verify(design: Design, request: Request, versions: list[Hdl] | None = None)
         return given.get(language) or convert_design(design, language)
 
     with progress(f"Verifying {design.name}"):
-        if isinstance(design, BlockDesign):
+        if isinstance(design, BlockDesign) and design.record:
+            found = verify_record(design.name, design.record, [*map(hdl_in, languages)], request)
+        elif isinstance(design, BlockDesign):
             found = verify_block(design, [hdl_in(language) for language in languages], request)
         else:
             assert isinstance(design, StreamDesign)
