@@ -137,11 +137,10 @@ class ProcessWriter(ExpressionWriter):
         def write(code: Code, stands_alone: bool = False) -> None:
             if self.dialect.has_types and not (shape.is_bit or enum in self.typed):
                 code = self.dialect.cast(code, shape.signed)
-            if code.text != left.text or not isinstance(target.owner, str):
-                self.lines.append(
-                    Set(left.text, code, isinstance(target.owner, str), self.location, stands_alone)
-                )
+            self.lines.append(Set(left.text, code, isinstance(target.owner, str), self.location, stands_alone))
 
+        if core.op is Op.READ and core.detail in self.shapes and self.names[core.detail] == target.owner:
+            return None  # they share one variable
         if enum and target.is_whole and self.is_item(value, enum):
             return write(Code(self.item(value, enum), shape))
         if core.op is Op.MUX and not self.spilled(value):

@@ -58,7 +58,8 @@ class Verilog(Dialect):
         return _Joined(f"{{{', '.join(texts)}}}", Shape(sum(part.shape.bits for part in parts)))
 
     def product(self, a: Code, b: Code, bits: int) -> Code:
-        return Code(f"{a.within()} * {b.within()}", Shape(bits, a.shape.signed), "*")
+        left, right = (f"$signed({x.text})" if x.operator == "negation" else x.within() for x in (a, b))
+        return Code(f"{left} * {right}", Shape(bits, a.shape.signed), "*")
 
     def shifted(self, op: Op, value: Code, amount: str) -> Code:
         symbol = "<<" if op is Op.SHL else ">>>" if value.shape.signed else ">>"
