@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from myhdl import Simulation, _Simulation, _simulator, traceSignals
+from myhdl import Simulation, _Simulation, _simulator, delay, traceSignals
 from myhdl._Waiter import _DelayWaiter
 
 from hls.myhdl_compat.elaboration import patched
@@ -41,6 +41,17 @@ class _WatchedChanges:
 def timed(generator: Iterator[Any]) -> Any:
     """A generator that yields only delays, as a process whose source MyHDL need not read."""
     return _DelayWaiter(generator)
+
+
+def first_events(processes: Iterable[Any]) -> Any:
+    """A process that wakes each of these once at time 0, after the signals have settled."""
+
+    def wake() -> Iterator[Any]:
+        for process in processes:
+            yield delay(0)
+            next(process.gen)  # to the same wait, for which it is still registered
+
+    return timed(wake())
 
 
 def rearm(processes: Iterable[Any], signals: Iterable[Any]) -> None:

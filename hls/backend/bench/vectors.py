@@ -13,7 +13,7 @@ from hls.compiler.frontend.processes.hierarchy import port_signals
 from hls.design.circuit import blamed_on_user
 from hls.design.design import BlockDesign
 from hls.myhdl_compat.objects import enum_of, items_of
-from hls.myhdl_compat.simulation import run_block, timed
+from hls.myhdl_compat.simulation import first_events, run_block, timed
 from hls.support.errors import HlsError
 
 REFUSALS_PER_INPUT = 30  # that was asked for, before the search for more is given up
@@ -126,7 +126,8 @@ def record(design: BlockDesign, hdl: Hdl, steps: Iterable[Step]) -> Recording:
 
     try:
         with design.built.at_power_up(), blamed_on_user("the simulation stopped"):
-            run_block([design.built.instance, timed(play())])
+            woken = first_events(hdl.modules[0].module.late_starters)
+            run_block([design.built.instance, woken, timed(play())])
     except HlsError as error:
         if not recording.rows:
             raise

@@ -78,7 +78,8 @@ def convert_design(design: Design, language: str) -> Hdl:
     wiring = TopLevel(top, design, [StageModule(s, m) for s, m in zip(design.stages, sources, strict=True)])
     files[top + SUFFIXES[language]] = wiring.text(language)
     ports = [HdlPort(wire.name, wire.name, wire.output, wire.shape, wire.idle) for wire in wiring.ports]
-    return Hdl(language, top, files, ports, ["clk"], sources, wiring, _renamed_top(design.name))
+    notes = [note for source in sources for note in source.module.notes]
+    return Hdl(language, top, files, ports, ["clk"], sources, wiring, notes + _renamed_top(design.name))
 
 
 def read_stage(stage: Stage, name: str, language: str | None = None) -> Module:
@@ -123,7 +124,13 @@ def _convert_block(design: BlockDesign, language: str) -> Hdl:
     files = {**_support(language), source.name + SUFFIXES[language]: module_text(source, language)}
     clock_names = [source.names[port.net] for port in source.ports if port.net in clocks]
     return Hdl(
-        language, source.name, files, ports, clock_names, [source], notes=notes + _renamed_top(design.name)
+        language,
+        source.name,
+        files,
+        ports,
+        clock_names,
+        [source],
+        notes=[*module.notes, *notes, *_renamed_top(design.name)],
     )
 
 

@@ -201,6 +201,9 @@ class Module:
     black_boxes: list[BlackBox] = field(default_factory=list)
     overflows: list[str] = field(default_factory=list)  # assignments that may not fit their targets
     summary: str = ""
+    notes: list[str] = field(default_factory=list)  # for the user, such as warnings
+    # The MyHDL processes that a circuit obeys at power-up, and that Python runs only at their first event.
+    late_starters: list[object] = field(default_factory=list)
 
     @property
     def storage(self) -> list[Net | Memory]:

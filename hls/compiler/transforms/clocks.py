@@ -52,14 +52,14 @@ class Clocks:
         if process.reset:
             self._check_glitches(process, process.reset.net)
         for source in filter(self._is_logic, data if process.clock.net in self.read_by_logic else ()):
-            if process.clock.net in self._origins(source):
+            if process.clock.net in self.origins(source):
                 raise _race(process, f"'{source.name}' is made from the clock that samples it")
         if process.clock.net in self.writer:
             self._check_derived(process, process.clock.net, data, set(delayed))
 
     def _check_glitches(self, process: Process, reset: Net) -> None:
         depths: dict[Signal, set[int]] = {}
-        for origin, found in self._origins(reset).items():
+        for origin, found in self.origins(reset).items():
             edge = self.writer[origin].clock if origin in self.writer else None
             depths.setdefault(edge.net if edge else origin, set()).update(found)
         if any(len(found) > 1 for found in depths.values()):
@@ -71,7 +71,7 @@ class Clocks:
             )
 
     def _check_derived(self, process: Process, clock: Net, data: list[Signal], late: set[Signal]) -> None:
-        if self._is_logic(clock) and not self._register_behind(clock):
+        if self._is_logic(clock) and not self.register_behind(clock):
             raise _race(process, f"the clock '{clock.name}' comes out of logic")
         for source in data:
             for other in self._clocks_behind(source):
@@ -86,7 +86,7 @@ class Clocks:
     def _is_logic(self, signal: Signal) -> bool:
         return signal in self.writer and self.writer[signal].clock is None
 
-    def _register_behind(self, clock: Net) -> Net | None:
+    def register_behind(self, clock: Net) -> Net | None:
         """The register of which this clock is one bit, with only a wire between."""
         drives = [s for s in self.writer[clock].statements if isinstance(s, Drive) and s.target is clock]
         if len(drives) != 1 or drives[0] not in self.writer[clock].body:
@@ -104,20 +104,20 @@ class Clocks:
         while clock in self.writer and clock not in seen:
             seen.add(clock)
             edge = self.writer[clock].clock
-            clock = edge.net if edge else self._register_behind(clock) or clock
+            clock = edge.net if edge else self.register_behind(clock) or clock
         return clock
 
     def _clocks_behind(self, signal: Signal) -> list[Net]:
-        edges = (self.writer[origin].clock for origin in self._origins(signal) if origin in self.writer)
+        edges = (self.writer[origin].clock for origin in self.origins(signal) if origin in self.writer)
         return [edge.net for edge in edges if edge]
 
-    def _origins(self, signal: Signal) -> dict[Signal, set[int]]:
+    def origins(self, signal: Signal) -> dict[Signal, set[int]]:
         """The registers and inputs behind a signal, each with the numbers of processes on its paths."""
         if not self._is_logic(signal):
             return {signal: {0}}
         if signal not in self._known_origins:
             found = self._known_origins[signal] = {}
             for source in self.inputs[signal]:
-                for origin, depths in self._origins(source).items():
+                for origin, depths in self.origins(source).items():
                     found.setdefault(origin, set()).update(depth + 1 for depth in depths)
         return self._known_origins[signal]

@@ -36,6 +36,22 @@ def settle(module: Module) -> set[Net | Memory]:
     return {target for target, old in declared.items() if _contents(target) != old}
 
 
+def obey_resets(module: Module) -> dict[Process, list[Net | Memory]]:
+    """Registers whose asynchronous reset starts active start as it leaves them. Returns those it changed."""
+    loaded: dict[Process, list[Net | Memory]] = {}
+    held = [process for process in module.processes if process.reset]
+    while active := {p for p in held if p.reset and p.reset.net.init == p.reset.rising}:
+        held = [process for process in held if process not in active]
+        for process in active:
+            declared = {target: _contents(target) for target in process.drives}
+            _run(process.on_reset, {})
+            if changed := [target for target, old in declared.items() if _contents(target) != old]:
+                loaded[process] = changed
+        if not active.isdisjoint(loaded):
+            settle(module)
+    return loaded
+
+
 def _contents(target: Net | Memory) -> Any:
     return target.init if isinstance(target, Net) else [target.word(index) for index in range(target.depth)]
 

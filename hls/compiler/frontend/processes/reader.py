@@ -15,7 +15,8 @@ from hls.compiler.frontend.processes.bit_vectors import INVERTED_BOOL, Cell, Ite
 from hls.compiler.frontend.processes.hierarchy import is_signal_list
 from hls.compiler.frontend.processes.lanes import LaneReader, ReadAgain, positions
 from hls.compiler.frontend.processes.storage import Storage
-from hls.compiler.frontend.processes.wires import A_SIGNAL, Bank, Wire, is_shadow
+from hls.compiler.frontend.processes.wide_shifts import WideShift
+from hls.compiler.frontend.processes.wires import A_SIGNAL, Bank, Next, Wire, is_shadow
 from hls.compiler.frontend.reading.constants import (
     NUMBER_METHODS,
     SEQUENCE_METHODS,
@@ -43,6 +44,7 @@ class Lessons:
     unrolled: set[ast.For] = field(default_factory=set)
     stopping: set[Location | None] = field(default_factory=set)
     registers: dict[int, Any] = field(default_factory=dict)  # outer intbvs that it changes, by id
+    pending: dict[Net, None] = field(default_factory=dict)  # the nets whose .next it reads
 
 
 class _OuterCell(Cell):
@@ -76,6 +78,10 @@ class ProcessReader(LaneReader):
         self.kept: set[str] = set()  # a generator's variables that last until its next pass
         self.ever_driven: dict[tuple[Net | Memory, int | None], tuple[int, Location | None]] = {}
         self.overflows: list[tuple[Location | None, str, Range, Range]] = []
+        self.next_reads: dict[Net | Memory, Location | None] = {}
+        self.wide_shifts: list[WideShift] = []
+        self._words_driven: dict[Memory, list[Range]] = {}
+        self.path.store.update((_pending(net), Num(ops.read(net))) for net in lessons.pending)
         self._lifted: dict[int, tuple[Any, Any]] = {}
         self.functions |= {cls: partial(bit_vectors.construct, cls) for cls in bit_vectors.CONSTRUCTORS}
         self.functions[myhdl.concat] = bit_vectors.concat
@@ -155,7 +161,7 @@ class ProcessReader(LaneReader):
     # Types
 
     def is_number(self, value: Any) -> bool:
-        return isinstance(value, (Wire, Cell)) or super().is_number(value)
+        return isinstance(value, (Wire, Next, Cell)) or super().is_number(value)
 
     def plain_number(self, value: Any) -> Expr:
         number = self.number(value)
@@ -217,6 +223,12 @@ class ProcessReader(LaneReader):
 
     def arithmetic(self, op: type, a: Num, b: Num) -> Any:
         self._refuse_items(a, b)
+        if op is ast.Pow and a.expr is ops.const(2) and b.expr.range.lo >= 0:
+            op, a = ast.LShift, Num(ops.ONE)
+        if op is ast.LShift and b.expr.range.lo < ops.MAX_SHIFT < b.expr.range.hi and a.expr is not ops.ZERO:
+            amount = ops.assume(b.expr, Range(0, b.expr.range.hi))
+            b = Num(ops.minimum(amount, ops.const(ops.MAX_SHIFT)), b.kind)
+            self.wide_shifts.append(WideShift(ops.shl(a.expr, b.expr), amount, self.location))
         result = super().arithmetic(op, a, b)
         kind = bit_vectors.result_kind(op, a.kind, b.kind)
         if kind is None and VARYING in (a.kind, b.kind) and op in (ast.BitAnd, ast.BitOr, ast.BitXor):
@@ -303,6 +315,7 @@ class ProcessReader(LaneReader):
                 self.drive(Wire(wire.source, BOOL, bit), ops.bits(value, n, 1))
             return
         self.path.block.append(Drive(wire.target, value, self.location, wire.index, offset, width))
+        self._note_pending(wire, value, offset, width)
         if not self.combinational:
             return
         certain = wire.index is None or wire.index.is_const or follows_counters(wire.index)
@@ -313,6 +326,45 @@ class ProcessReader(LaneReader):
             if certain:
                 self.path.driven[key] = self.path.driven.get(key, 0) | mask << low
 
+    def _note_pending(self, wire: Wire, value: Expr, offset: Expr | None, width: int) -> None:
+        target = wire.target
+        if isinstance(target, Memory) and wire.index:
+            self._words_driven.setdefault(target, []).append(wire.index.range)
+        elif isinstance(target, Net) and target in self.lessons.pending:
+            if offset:
+                self.refuse_counters(offset)
+                old, top = self.number(self.path.store[_pending(target)]).expr, offset.detail + width
+                above = (ops.shr(old, ops.const(top)), target.shape.bits - top)
+                joined = ops.concat([above, (value, width), (old, offset.detail)])
+                value = ops.bits(joined, 0, target.shape.bits, target.shape.signed)
+            self.path.store[_pending(target)] = self.hold(_pending(target)[1], Num(value))
+
+    def next_value(self, wire: Wire) -> Num:
+        """What this run has assigned to the signal so far, or else its present value."""
+        present, target = wire.number(self), wire.target
+        if target is None:
+            raise HlsError("a shadow signal has no .next", hint="Read the signal itself.")
+        if isinstance(target, Memory):
+            assert wire.index is not None
+            for counter in self._rolling:  # an earlier pass may have assigned it
+                self.refuse_counters(ops.counter(counter))
+            if any(wire.index.range.overlap(words) for words in self._words_driven.get(target, ())):
+                raise HlsError(
+                    f"this word of '{target.name}' may just have been assigned, and no register holds that",
+                    hint="Keep the value in a variable, and assign that to .next.",
+                )
+            self.next_reads.setdefault(target, self.location)
+            return Num(present.expr, wire.kind)
+        nets = self.storage.bits.get(target, [target])
+        if any(net not in self.lessons.pending for net in nets):
+            self.lessons.pending.update(dict.fromkeys(nets))
+            raise ReadAgain
+        self.next_reads.update(dict.fromkeys(nets, self.location))
+        values = [self.number(self.path.store[_pending(net)]).expr for net in reversed(nets)]
+        if target in self.storage.bits:
+            values = [ops.bits(ops.concat([(bit, 1) for bit in values]), 0, len(nets), target.shape.signed)]
+        return Num(self.path.facts.narrow(values[0]), wire.kind)
+
     def checkpoint(self) -> Callable[[], None]:
         noted = list(self.overflows), dict(self.ever_driven), dict(self.reads)
 
@@ -320,6 +372,11 @@ class ProcessReader(LaneReader):
             self.overflows, self.ever_driven, self.reads = noted
 
         return undo
+
+
+def _pending(net: Net) -> tuple[Net, str]:
+    """Where a path keeps the net's next value."""
+    return net, f"{net.name}_next"
 
 
 def _is_table(entries: dict[Any, Any]) -> bool:

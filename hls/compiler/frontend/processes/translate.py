@@ -1,5 +1,7 @@
 """One MyHDL process into one process of the IR."""
 
+import copy
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,17 +11,30 @@ from hls.compiler.frontend.processes.lanes import ReadAgain
 from hls.compiler.frontend.processes.reader import Lessons, ProcessReader
 from hls.compiler.frontend.processes.storage import Storage
 from hls.compiler.frontend.processes.triggers import Source
+from hls.compiler.frontend.processes.wide_shifts import narrow_shifts
 from hls.compiler.frontend.processes.wires import is_shadow
 from hls.compiler.frontend.reading.kinds import BOOL
 from hls.compiler.frontend.reading.values import Num
 from hls.compiler.ir import ops
+from hls.compiler.ir.expr import Expr, Op, walk
 from hls.compiler.ir.netlist import Block, Counter, Drive, Edge, For, If, Memory, Net, Process, flatten
+from hls.compiler.ir.rewrite import substitute
+from hls.compiler.transforms.constants import Constants, value_of
 from hls.compiler.transforms.dead_code import remove_dead_code
 from hls.lang.signals import Ram
-from hls.support.errors import HlsError
+from hls.support.errors import HlsError, Location
 
 
-@dataclass
+@dataclass(frozen=True)
+class Latch:
+    """Bits that logic assigns on some paths only."""
+
+    target: Net | Memory
+    bits: int
+    location: Location | None
+
+
+@dataclass(eq=False)
 class Translator:
     name: str
     source: Source
@@ -27,6 +42,9 @@ class Translator:
     lessons: Lessons = field(default_factory=Lessons)
     registers: dict[int, Net] = field(default_factory=dict)  # for the outer intbvs that it changes
     resets: dict[Net | Memory, set[int | None]] = field(default_factory=dict)  # what always_seq resets
+    # These are faults only if they outlast the constants and the dead code of the whole module.
+    latches: list[Latch] = field(default_factory=list)
+    unwatched: list[tuple[Any, Location | None]] = field(default_factory=list)  # read, but do not wake it
 
     def translate(self) -> list[Process]:
         """The process, after any wiring that it needs."""
@@ -61,7 +79,7 @@ class Translator:
                     reader.path.block.append(
                         Drive(self.registers[key], reader.number(cell).expr, self.source.location)
                     )
-            return remove_dead_code(block)
+            return narrow_shifts(remove_dead_code(block), reader.wide_shifts)
 
     def _start_register(self, key: int) -> Any:
         name, variable = self.lessons.registers[key]
@@ -85,7 +103,7 @@ class Translator:
         net = self.storage.net(signal)
         if is_shadow(signal):
             net = Net(net.name, net.range, net.shape, net.init)
-            value = ProcessReader(self.storage, Lessons(), {}, True).number(signal).expr
+            value = self._value(signal)
             self.wiring.append(Process(f"{net.name}_wiring", [Drive(net, value)], self.source.location))
         return Edge(net, rising)
 
@@ -131,24 +149,31 @@ class Translator:
 
     def _clocked_with_own_reset(self) -> None:
         form = "Write `if reset == 1:` with constants in it, and the rest under `else:`; or use @always_seq."
+        edges, process = self.source.edges, self.process
         self._read({})
-        tested = [edge for edge in self.source.edges if id(edge[0]) in self.reader.reads]
-        if len(self.source.edges) != 2 or len(tested) != 1:
+        tested = [edge for edge in edges if id(edge[0]) in self.reader.reads]
+        if len(edges) != 2 or edges[0][0] is edges[1][0] or not tested:
             raise HlsError(
                 "a flip-flop has one clock edge, and one asynchronous reset", self.source.location, form
             )
-        (reset, active), process = tested[0], self.process
-        clock, rising = next(edge for edge in self.source.edges if edge[0] is not reset)
+        # Where the level of the clock is tested too, the reset is the one that overrules the other.
+        faults: list[Location | None] = []
+        for reset, active in tested:
+            process.on_reset = [s for s in self._read({id(reset): int(active)}) if not self._holds(s)]
+            if not (loads := [step for step in flatten(process.on_reset) if not self._is_constant(step)]):
+                break
+            faults.append(getattr(loads[0], "location", None))
+        else:
+            raise HlsError(
+                "an asynchronous reset can only load constants", faults[-1] or self.source.location, form
+            )
+        clock, rising = next(edge for edge in edges if edge[0] is not reset)
         process.clock, process.reset = self._edge(clock, rising), self._edge(reset, active)
-        on_reset = self._read({id(reset): int(active)})
-        process.on_reset = [step for step in on_reset if not self._holds(step)]
-        for step in flatten(process.on_reset):
-            if not (isinstance(step, For) or (isinstance(step, Drive) and step.value.is_const)):
-                location = getattr(step, "location", None)
-                raise HlsError(
-                    "an asynchronous reset can only load constants", location or self.source.location, form
-                )
-        process.body = self._read({id(reset): int(not active)})
+        process.body = self._read({id(reset): int(not active), id(clock): int(rising)})
+
+    @staticmethod
+    def _is_constant(step: Any) -> bool:
+        return isinstance(step, For) or (isinstance(step, Drive) and step.value.is_const)
 
     @staticmethod
     def _holds(step: Any) -> bool:
@@ -162,7 +187,13 @@ class Translator:
     def _combinational(self) -> None:
         body = self.process.body = self._read({})
         reader = self.reader
-        self._check_sensitivity()
+        watched = {id(signal) for signal in self.source.levels}
+        self.unwatched = [
+            (read, location)
+            for read, location in reader.reads.values()
+            if not watched.issuperset(map(id, read if isinstance(read, list) else [read]))
+        ]
+        self.latches = _latches(reader)
         for net in self.registers.values():
             if net in self.process.reads:
                 raise HlsError(
@@ -176,30 +207,48 @@ class Translator:
             if isinstance(step, Drive) and step.offset is None and (not step.index or step.index.is_const)
         }
         for (target, word), (bits, location) in reader.ever_driven.items():
-            if bits & ~reader.path.driven.get((target, word), 0):
-                raise HlsError(
-                    f"'{target.name}' is not assigned on every path, so it would be a latch, "
-                    "which catches glitches",
-                    location,
-                    "Assign a default at the top of the process, or keep the value in a clocked one.",
-                )
             # Synthesis sees neither that the flags cover all paths, nor the bits that keep their first value.
-            has_default = (target, word) in defaults
-            if not has_default and (reader.used_flags or bits != (1 << target.shape.bits) - 1):
+            certain = bits & reader.path.driven.get((target, word), 0)
+            if (target, word) not in defaults and (
+                reader.used_flags or certain != (1 << target.shape.bits) - 1
+            ):
                 init = target.init if isinstance(target, Net) else target.word(word or 0)
                 body.insert(
                     0, Drive(target, ops.const(init), location, None if word is None else ops.const(word))
                 )
 
-    def _check_sensitivity(self) -> None:
-        watched = {id(signal) for signal in self.source.levels}
-        for read, location in self.reader.reads.values():
-            signals = read if isinstance(read, list) else [read]
-            if not all(id(signal) in watched for signal in signals):
-                hint = "Name it in the process itself, as an argument of the function, or in @always(...)."
-                raise HlsError(
-                    f"'{self.storage.name(read, 'a signal')}' is read here, but MyHDL does not run "
-                    "this process when it changes, and a circuit would",
-                    location,
-                    "Read a Ram in a clocked process." if isinstance(read, Ram) else hint,
-                )
+    def latches_given(self, known: Constants) -> list[Latch]:
+        """The latches that are left when the paths which these constants rule out are not read."""
+        forced: dict[int, int] = {}
+        for key, (read, _) in self.reader.reads.items():
+            if not isinstance(read, (list, Ram)):
+                value = substitute(self._value(read), lambda expr: value_of(expr, known))
+                forced |= {key: value.detail} if value.is_const else {}
+        again = copy.copy(self)
+        try:
+            again._read(forced)
+        except HlsError:  # with these values, some path can only raise
+            return self.latches
+        return _latches(again.reader)
+
+    def storage_behind(self, sources: Iterable[Any]) -> list[Net | Memory]:
+        """Of signals, shadow signals, lists of signals and Rams."""
+        found: list[Net | Memory] = []
+        for source in sources:
+            if isinstance(source, (list, Ram)) and (memory := self.storage.memory(source)):
+                found.append(memory)
+            else:
+                values = map(self._value, source if isinstance(source, list) else [source])
+                found += (expr.detail for expr in walk(values) if expr.op in (Op.READ, Op.LOAD))
+        return found
+
+    def _value(self, signal: Any) -> Expr:
+        return ProcessReader(self.storage, Lessons(), {}, True).number(signal).expr
+
+
+def _latches(reader: ProcessReader) -> list[Latch]:
+    return [
+        Latch(target, open_bits, location)
+        for (target, word), (bits, location) in reader.ever_driven.items()
+        if (open_bits := bits & ~reader.path.driven.get((target, word), 0))
+    ]

@@ -18,6 +18,7 @@ class Source:
     body: list[ast.stmt]
     scope: Scope
     location: Location
+    process: Any  # as MyHDL runs it
     edges: list[tuple[Any, bool]] = field(default_factory=list)  # (signal, rising)
     levels: list[Any] = field(default_factory=list)
     runs_at_start: bool = False
@@ -36,7 +37,7 @@ def source_of(process: Any) -> Source:
         error.location = Location(code.co_filename, code.co_firstlineno)
         raise
     assert isinstance(node, ast.FunctionDef)
-    source = Source(node.body, Scope.of(function), location_in(code.co_filename, node))
+    source = Source(node.body, Scope.of(function), location_in(code.co_filename, node), process)
     waits = list(process.senslist) if isinstance(process, objects.Always) else _read_generator(source)
     if all(isinstance(wait, objects.AnyEdge) for wait in waits):
         source.edges = [(wait.sig, isinstance(wait, objects.RisingEdge)) for wait in waits]

@@ -59,7 +59,8 @@ class Wire(Symbolic):
 
     def get_attribute(self, reader: Any, name: str) -> Any:
         if name == "next":
-            return Next(self)
+            # Python hands out the very intbv that later assignments change, but a copy of a bool or an item.
+            return Next(self) if isinstance(self.kind, Vector) else reader.next_value(self)
         if name == "val":
             number = self.number(reader)
             return Num(number.expr, number.kind, (ITS_VALUE,) if isinstance(self.kind, Vector) else ())
@@ -73,6 +74,8 @@ class Wire(Symbolic):
     def set_attribute(self, reader: Any, name: str, value: Any) -> None:
         if name != "next":
             raise HlsError(f"a signal's '{name}' cannot be assigned", hint="Assign to .next.")
+        if isinstance(value, Next) and (value.wire.target, value.wire.index) == (self.target, self.index):
+            return
         if isinstance(self.kind, Item):
             number = reader.number(value)
             if number.kind != self.kind:
@@ -98,19 +101,26 @@ class Wire(Symbolic):
 
 @dataclass(frozen=True, eq=False)
 class Next(Symbolic):
-    """`x.next`, on the way to `x.next[high:low] = value`."""
+    """`x.next` of an intbv, to be read, or on the way to `x.next[high:low] = value`."""
 
     wire: Wire
     description = ".next"
 
     def number(self, reader: Any) -> Num:
-        raise HlsError(
-            "reading .next gives a value that no register holds",
-            hint="Keep the value in a variable, and assign that to .next.",
-        )
+        return reader.next_value(self.wire)
+
+    def length(self, reader: Any) -> int:
+        return self.wire.length(reader)
 
     def get_item(self, reader: Any, key: Any) -> Any:
-        return self.number(reader)
+        return bit_vectors.get_bits(reader, self.number(reader), key)
+
+    def get_attribute(self, reader: Any, name: str) -> Any:
+        return bit_vectors.get_attribute(reader, self.number(reader), name)
+
+    def in_place(self, reader: Any, operator: type, value: Any) -> Any:
+        self.wire.set_attribute(reader, "next", reader.binary(operator, self, value))
+        return self
 
     def set_item(self, reader: Any, key: Any, value: Any) -> None:
         wire, new = self.wire, reader.plain_number(value)

@@ -33,9 +33,6 @@ def logic(): y.next = a and b  #! 'b' is read here | @always(...)
 def other(): return bool(b)  #! 'b' is read here | as an argument
 @always_comb
 def logic(): y.next = a and other()
-== list that misses power-up: a=bit(), y=bit()
-@always(a)
-def logic(): y.next = not a  #! first runs this | @always_comb
 == gated clock: clk=bit(), en=bit(), q=mu(2)
 gated = bit()
 @always_comb
@@ -92,11 +89,6 @@ def count(): q.next = q + 1  #! one clock edge | @always_seq
 def count():
     if load: q.next = d  #! only load constants | with constants
     else: q.next = q + 1
-== reset that starts active: clk=bit(), rst_n=bit(0), d=u(4), q=u(4, 2)
-@always(clk.posedge, rst_n.negedge)
-def flop():
-    if not rst_n: q.next = 9  #! active at power-up | its reset value
-    else: q.next = d
 == delay: q=bit()
 @always(delay(5))
 def tick(): q.next = not q  #! not for a delay | @always_seq
@@ -180,11 +172,70 @@ def logic(): y.next = int(a * 0.7)  #! float 0.7 | Scale it
 == inverted bool: a=bit(), y=bit()
 @always_comb
 def logic(): y.next = ~a  #! never fits | not x
-== reading next: a=u(2), y=u(2), z=u(2)
+== next of another process: clk=bit(), y=mu(2), z=u(2)
+@always(clk.posedge)
+def count(): y.next = y + 1
+@always(clk.posedge)
+def early(): z.next = y.next  #! which process Python runs first | the signal itself
+== next of an input: clk=bit(), a=bit(), y=bit()
+@always(clk.posedge)
+def early(): y.next = a.next  #! which process Python runs first | the signal itself
+== next before logic assigns it: a=u(2), y=u(2), z=u(2)
 @always(a)
 def logic():
+    z.next = y.next  #! 'y' is read here | @always(...)
     y.next = a
-    z.next = y.next  #! reading .next | in a variable
+== next of a word that may be assigned: clk=bit(), a=u(2), b=u(2), y=u(2)
+mem = [u(2) for _ in range(4)]
+@always(clk.posedge)
+def logic():
+    mem[a].next = b
+    y.next = mem[b].next  #! may just have been assigned | in a variable
+== latch behind a constant that is true: en=bit(), d=u(2), q=u(2)
+on = bit(1)
+@always_comb
+def logic():
+    if on and en: q.next = d  #! would be a latch | Assign a default
+== latch on a bit that is used: en=bit(), d=bit(), q=bit()
+v, w = u(2), s(4)
+@always_comb
+def logic():
+    v.next[0] = d
+    if en: v.next[1] = d  #! would be a latch | Assign a default
+@always_comb
+def widen(): w.next = v.signed()
+@always_comb
+def use(): q.next = w[3]
+== latch that only resets: clk=bit(), en=bit(), d=bit(), q=mu(2)
+rst = reset(1, True)
+@always_comb
+def logic():
+    if en: rst.next = d  #! would be a latch | Assign a default
+@always_seq(clk.posedge, reset=rst)
+def count(): q.next = q + 1
+== loop of bits through a copy: a=u(2), y=u(2)
+seen = u(2)
+@always_comb
+def swap(): y.next = concat(seen[0], seen[1]) ^ a  #! y_0 -> seen_0 -> y_1 | Put a register
+@always_comb
+def copy(): seen.next = y
+== register into a copied clock: clk=bit(), y=u(2)
+late, n = bit(), mu(2)
+@always_comb
+def copy(): late.next = clk
+@always(clk.posedge)
+def count(): n.next = n + 1
+@always(late.posedge)
+def hold(): y.next = n  #! a delta apart | copy the data along
+== inverted clock that starts with an edge: clk=bit(), y=mu(2)
+inverse = bit(0)
+@always_comb
+def invert(): inverse.next = not clk
+@always(inverse.posedge)
+def count(): y.next = y + 1  #! a clock edge in Python | Signal(bool(1))
+== wide shift of which all is used: a=u(4), n=u(16), y=bit()
+@always_comb
+def logic(): y.next = (a << n) > 9  #! 65,535 bits | its low bits
 == forgotten next: clk=bit(), y=u(2)
 @always(clk.posedge)
 def logic(): y[0] = 1  #! through .next | x.next[i]
@@ -213,8 +264,10 @@ def logic(): y.next = a[0:2]  #! x[high:low] | x[2:0]
 def logic():
     try: y.next = a  #! try has no circuit | with an if
     except ValueError: y.next = 0
-== ram in logic: a=u(2), y=u(4)
+== ram in logic: clk=bit(), a=u(2), y=u(4)
 mem = Ram(UInt[4], 4)
+@always(clk.posedge)
+def write(): mem[a].next = a
 @always_comb
 def logic(): y.next = mem[a]  #! 'mem' is read here | clocked process
 == shared variable: clk=bit(), y=u(4)
