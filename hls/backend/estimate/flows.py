@@ -1,5 +1,6 @@
 """The Yosys script for each family."""
 
+import re
 from collections.abc import Mapping
 
 from hls.backend.estimate import netlist
@@ -89,6 +90,19 @@ ram block $__M4K_DUAL_ {
 """,
 }
 
+# A tristate buffer lies in its pad, outside the fabric, so its data and its enable become outputs.
+WITHOUT_PADS = """\
+hierarchy -top {top}
+proc
+flatten
+tribuf
+rename -enumerate -pattern pad_% t:$tribuf
+expose -evert t:$tribuf
+"""
+# Yosys will not read first from a RAM that two clocks write, as Xilinx's tools do. The mode changes no count.
+TWO_CLOCKS = "// verilator lint_off MULTIDRIVEN"
+_TRISTATE = re.compile(r"'[bh]z", re.IGNORECASE)
+
 
 def reading(files: Mapping[str, str]) -> str:
     return f"read_verilog {' '.join(files)}\n"
@@ -98,10 +112,13 @@ def synthesis_job(files: Mapping[str, str], top: str, family: str) -> Job:
     inputs = for_yosys(files)
     if family in BLOCK_RAMS:
         flow = XILINX.format(family=family, top=top, block_rams=BLOCK_RAMS[family])
+        inputs = {name: text.replace(TWO_CLOCKS, "(* no_rw_check *)") for name, text in inputs.items()}
     elif family == "cyclone2":
         flow = CYCLONE.format(top=top, multiplier9=MULTIPLIER.format(9), multiplier18=MULTIPLIER.format(18))
         inputs |= CYCLONE_FILES
     else:
         raise HlsError(f"there is no family '{family}'", hint=did_you_mean(family, [*BLOCK_RAMS, "cyclone2"]))
+    if any(_TRISTATE.search(text) for text in files.values()):
+        flow = WITHOUT_PADS.format(top=top) + flow
     script = f"{reading(files)}{flow}clean\njson -o {OUTPUT} {top}\n"
     return Job(top, script, inputs, lambda output: netlist.condense(output, top))

@@ -10,6 +10,10 @@ from hls.support.errors import RunFailed
 
 FORMAT = "1"  # of the files that are kept
 OUTPUT, KEPT = "output.json", "kept.json"
+NO_SUCH_RAM = (
+    "This part has no RAM with such ports. With two clocks, read in clocked processes, and on a Cyclone "
+    "let a port that writes give the new data."
+)
 OnLine = Callable[[str], None] | None
 
 
@@ -43,7 +47,8 @@ class Job:
             (folder / name).write_text(text, "utf-8")
         finished = tools.require("yosys").run("-v", "3", "script.ys", cwd=folder, on_line=on_line)
         if finished.status:
-            raise RunFailed(f"Yosys failed on {self.subject}:\n{finished.tail(4)}")
+            hint = NO_SUCH_RAM if "no valid mapping found for memory" in finished.log else None
+            raise RunFailed(f"Yosys failed on {self.subject}:\n{finished.tail(4)}", hint=hint)
         kept = self.keep((folder / OUTPUT).read_text("utf-8"))
         for name in (*self.files, OUTPUT):
             (folder / name).unlink()

@@ -5,8 +5,10 @@ from typing import Any
 
 from hls.compiler.emit.names import Names, legal
 from hls.compiler.ir.expr import Op, walk
-from hls.compiler.ir.netlist import EnumType, Memory, Module, Net, Shape, Table, operands
+from hls.compiler.ir.netlist import EnumType, Memory, Module, Net, Port, Shape, Table, operands
+from hls.compiler.ir.pins import Pin, pins_of
 from hls.compiler.recursion import deep_recursion
+from hls.compiler.transforms.dual_port import dual_port_rams
 from hls.compiler.transforms.outputs import buffer_outputs
 from hls.lang.numbers import Range
 
@@ -28,21 +30,47 @@ class ModuleSource:
     def __init__(self, module: Module) -> None:
         self.module = buffer_outputs(module)
         self.name = legal(module.name)
-        self.ports = self.module.ports
-        self.storage = self.module.storage
+        self.pins = {pin.net: pin for pin in pins_of(module)}
+        of_pins = {net for pin in pins_of(module) for net in (pin.value, pin.enable, pin.level)}
+        self.ports = [port for port in self.module.ports if port.net not in of_pins]
         # A process that reads nothing never runs. Its targets keep their settled power-up values.
         self.processes = [process for process in self.module.processes if process.reads and process.drives]
+        self.storage = [item for item in self.module.storage if item not in of_pins]
+        self._add_pads()
+        self.dual_port_rams = dual_port_rams(self.processes)
         steps = (step for process in self.processes for step in process.statements)
         roots = [expr for step in steps for expr in operands(step)]
         self.tables: list[Table] = list(dict.fromkeys(e.detail for e in walk(roots) if e.op is Op.TABLE))
         driven = {target for process in self.processes for target in process.drives}
-        self.constant_outputs = [port.net for port in self.ports if port.output and port.net not in driven]
+        outputs = (port.net for port in self.module.ports if port.output and port.net not in driven)
+        self.constant_outputs = [net for net in outputs if net not in of_pins or net in self.storage]
         nets = [item for item in (*(port.net for port in self.ports), *self.storage) if isinstance(item, Net)]
         self.enums = {net.enum: net.shape for net in nets if net.enum}
         visible = [port.net for port in self.ports] + [p for code in module.black_boxes for p in code.pieces]
         shown = {net.enum for net in visible if isinstance(net, Net)}
         self.private_enums = [enum for enum in self.enums if enum not in shown]
         self._name_all()
+
+    def _add_pads(self) -> None:
+        """A buffer at the pad takes the place of the logic that makes a pin's level."""
+        self.driven_pins: list[Pin] = []
+        self.read_pins: list[Pin] = []
+        if not self.pins:
+            return
+        levels = {pin.level for pin in self.pins.values()}
+        self.processes = [process for process in self.processes if levels.isdisjoint(process.drives)]
+        read = {source for process in self.processes for source in process.reads}
+        used = read.union(*(process.drives for process in self.processes))
+        for pin in self.pins.values():
+            if pin.enable.init or pin.enable in used or pin.value in used:
+                self.driven_pins.append(pin)
+                self.storage += [pin.value, pin.enable]
+            if pin.level in read:
+                self.read_pins.append(pin)
+                self.storage.append(pin.level)
+
+    def direction(self, port: Port) -> str:
+        return "inout" if port.net in self.pins else "output" if port.output else "input"
 
     def _name_all(self) -> None:
         scope = self.scope = Names()

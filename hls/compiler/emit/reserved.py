@@ -13,7 +13,7 @@ release rem report restrict restrict_guarantee return rol ror select sequence se
 sra srl strong subtype then to transport type unaffected units until use variable vmode vprop vunit wait
 when while with xnor xor bool boolean enum_encoding falling_edge false ieee integer natural resize
 rising_edge shift_left shift_right signed std std_logic std_logic_vector stdl tern_op to_integer to_signed
-to_unsigned true unsigned work
+to_unsigned to_x01 true unsigned work
 """
 
 # Through SystemVerilog, since Icarus and Verilator reserve its words in Verilog files too.

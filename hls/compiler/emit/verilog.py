@@ -52,14 +52,12 @@ class _ModuleWriter:
         boxes = source.module.black_boxes
         self.wires: set[Net | Memory] = {t for w in self.writers if w.is_wiring for t in w.process.drives}
         self.wires |= {target for code in boxes for target, is_reg in code.drives.items() if not is_reg}
-        self.wires |= set(source.constant_outputs)
+        self.wires |= {*source.constant_outputs, *(pin.level for pin in source.read_pins)}
         self.named = {name for writer in self.writers for name in writer.named}
 
     def text(self) -> str:
         source, names = self.source, self.names
-        ports = [
-            f"    {'output' if p.output else 'input '} {self._net(p.net, p.output)}" for p in source.ports
-        ]
+        ports = [f"    {source.direction(p):6} {self._net(p.net, p.output)}" for p in source.ports]
         summary = [f"// {comment_text(source.module.summary)}"] if source.module.summary else []
         nets = [f"{self._net(item, True)};" for item in source.storage if isinstance(item, Net)]
         sections = [
@@ -71,6 +69,7 @@ class _ModuleWriter:
             self._filling(),
             *map(self._table, source.tables),
             [f"assign {names[net]} = {literal(net.init, net.shape)};" for net in source.constant_outputs],
+            list(self._pads()),
             *map(self._process, self.writers),
             *(
                 [
@@ -105,7 +104,13 @@ class _ModuleWriter:
     def _memories(self) -> Iterator[str]:
         for memory in (item for item in self.source.storage if isinstance(item, Memory)):
             kind = "wire" if memory in self.wires else "reg"
-            yield f"{kind} {declared(memory.shape)}{self.names[memory]} [0:{memory.depth - 1}];"
+            line = f"{kind} {declared(memory.shape)}{self.names[memory]} [0:{memory.depth - 1}];"
+            if len({port.clock for port in self.source.dual_port_rams.get(memory, ())}) > 1:
+                yield "// verilator lint_off MULTIDRIVEN"
+                yield f"{line}  // a true dual-port RAM, written on two clocks"
+                yield "// verilator lint_on MULTIDRIVEN"
+            else:
+                yield line
 
     def _filling(self) -> list[str]:
         memories = (
@@ -141,6 +146,8 @@ class _ModuleWriter:
             for owner, bits in writer.read.items():
                 read[owner] |= bits
         read |= {piece: -1 for code in source.module.black_boxes for piece in code.pieces}
+        read |= {net: -1 for pin in source.driven_pins for net in (pin.net, pin.value, pin.enable)}
+        read |= {pin.net: -1 for pin in source.read_pins}
         items = [*(port.net for port in source.ports if not port.output), *source.storage]
         parts = [part for item in items for part in self._unread(item, read[item])]
         return [f"wire {source.unused_name} = {_gathered(parts, '')};"] if parts else []
@@ -150,6 +157,13 @@ class _ModuleWriter:
             yield from _unread_bits(self.names[item], item.shape, read)
         elif not read:
             yield f"{self.names[item]}[0]"
+
+    def _pads(self) -> Iterator[str]:
+        names = self.names
+        for pin in self.source.driven_pins:
+            let_go = f"{pin.net.shape.bits}'bz"
+            yield f"assign {names[pin.net]} = {names[pin.enable]} ? {names[pin.value]} : {let_go};"
+        yield from (f"assign {names[pin.level]} = {names[pin.net]};" for pin in self.source.read_pins)
 
     # Processes
 

@@ -1,6 +1,7 @@
 """A VHDL-93 entity."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from hls.compiler.emit.hdl.code import Branch, Code, Lines, Loop, Set, cases_of, chain_of
@@ -8,7 +9,8 @@ from hls.compiler.emit.hdl.process import Places, ProcessWriter, write_processes
 from hls.compiler.emit.hdl.vhdl_dialect import Vhdl
 from hls.compiler.emit.module_source import ModuleSource, table_shape
 from hls.compiler.emit.names import comment_text
-from hls.compiler.ir.netlist import EnumType, Memory, Net, Shape, Table
+from hls.compiler.emit.shared_ram import SharedRam
+from hls.compiler.ir.netlist import EnumType, Memory, Net, Port, Shape, Table
 from hls.compiler.recursion import deep_recursion
 from hls.lang.numbers import Range
 from hls.myhdl_compat.conversion import VHDL_PACKAGE, VHDL_PACKAGE_NAME
@@ -37,16 +39,17 @@ def write_vhdl(source: ModuleSource) -> str:
 class _EntityWriter:
     def __init__(self, source: ModuleSource) -> None:
         self.source, self.names, self.places = source, source.names, Places("--")
+        self.rams: dict[Any, SharedRam] = {
+            memory: SharedRam(source, memory, ports, declared(memory.shape))
+            for memory, ports in source.dual_port_rams.items()
+        }
+        self._ram_named = {ram.name: ram for ram in self.rams.values()}
         self.writers, self.typed = write_processes(source, VHDL)
 
     def text(self) -> str:
         source, names, name = self.source, self.names, self.source.name
         summary = [f"-- {comment_text(source.module.summary)}"] if source.module.summary else []
-        ports = [
-            f"        {names[port.net]}: {'out' if port.output else 'in'} {declared(port.net.shape)}"
-            + (f" := {literal(port.net.init, port.net.shape)}" if port.output else "")
-            for port in source.ports
-        ]
+        ports = [f"        {self._port(port)}" for port in source.ports]
         sections = [
             [f"-- {name}: written by hlsflow. Edit the Python, not this file.", *summary],
             [*LIBRARIES, f"use work.{PACKAGE_NAME}.all;"],
@@ -61,7 +64,9 @@ class _EntityWriter:
             [self._net(item) if isinstance(item, Net) else self._memory(item) for item in source.storage],
             ["begin"],
             [f"{names[net]} <= {literal(net.init, net.shape)};" for net in source.constant_outputs],
+            list(self._pads()),
             *map(self._process, self.writers),
+            *(ram.committing() for ram in self.rams.values()),
             *(
                 [
                     f"-- User-defined in {comment_text(code.location.short)}",
@@ -74,6 +79,14 @@ class _EntityWriter:
         return "\n\n".join("\n".join(section) for section in sections if section) + "\n"
 
     # Declarations
+
+    def _port(self, port: Port) -> str:
+        name, shape = self.names[port.net], port.net.shape
+        if port.net in self.source.pins:
+            return f"{name}: inout {declared(shape)} := {_let_go(shape)}"
+        if port.output:
+            return f"{name}: out {declared(shape)} := {literal(port.net.init, shape)}"
+        return f"{name}: in {declared(shape)}"
 
     def _enum(self, enum: EnumType) -> Iterator[str]:
         items, kind, shape = self.source.items[enum], self.source.type_names[enum], self.source.enums[enum]
@@ -96,7 +109,10 @@ class _EntityWriter:
         return f"signal {self.names[net]}: {declared(net.shape)} := {literal(net.init, net.shape)};"
 
     def _memory(self, memory: Memory) -> str:
-        return self._array("signal", memory, memory.shape, memory.depth, memory.init, others=0)
+        ram = self.rams.get(memory)
+        sort = "shared variable" if ram else "signal"
+        text = self._array(sort, memory, memory.shape, memory.depth, memory.init, others=0)
+        return f"{text}\n{ram.declarations()}" if ram else text
 
     def _table(self, table: Table) -> str:
         """It has an entry for every value of its index."""
@@ -117,11 +133,22 @@ class _EntityWriter:
             f"{sort} {self.names[array]}: {kind} := ({contents});"
         )
 
+    def _pads(self) -> Iterator[str]:
+        names = self.names
+        for pin in self.source.driven_pins:
+            value, enable = names[pin.value], names[pin.enable]
+            yield f"{names[pin.net]} <= {value} when {enable} = '1' else {_let_go(pin.net.shape)};"
+        for pin in self.source.read_pins:  # a resistor's 'H' must read as '1'
+            port, shape = names[pin.net], pin.net.shape
+            kind = declared(shape).partition("(")[0]
+            level = f"to_x01({port})" if shape.is_bit else f"{kind}(to_x01(std_logic_vector({port})))"
+            yield f"{names[pin.level]} <= {level};"
+
     # Processes
 
     def _process(self, writer: ProcessWriter) -> list[str]:
         process, names, heading = writer.process, self.names, self.places.heading(writer.process)
-        if writer.is_wiring:
+        if writer.is_wiring and self.rams.keys().isdisjoint(process.reads):
             return [heading, *map(self._assignment, writer.body)]
         body, watched = writer.body, process.reads
         if clock := process.clock:
@@ -130,12 +157,15 @@ class _EntityWriter:
         if reset := process.reset:
             body = [Branch(VHDL.test(Code(names[reset.net]), reset.rising), writer.on_reset, body)]
             watched.append(reset.net)
+        wakers = (self.rams[item].changed if item in self.rams else names[item] for item in watched)
+        closing = [line for ram in self.rams.values() if process in ram.ports for line in ram.after_port()]
         return [
             heading,
-            f"{writer.name}: process ({', '.join(names[item] for item in watched)}) is",
+            f"{writer.name}: process ({', '.join(wakers)}) is",
             *(f"    variable {name}: {declared(shape)};" for name, shape in writer.variables.items()),
             "begin",
             *self._lines(body, INDENT),
+            *(INDENT + line for line in closing),
             f"end process {writer.name};",
         ]
 
@@ -154,7 +184,10 @@ class _EntityWriter:
         if not lines:
             yield f"{indent}null;"
         for line in lines:
-            if isinstance(line, Set):
+            if isinstance(line, Set) and (ram := self._ram_named.get(line.target.partition("(")[0])):
+                yield from (indent + each for each in ram.before_write(line.target))
+                yield indent + self._assignment(replace(line, is_variable=True))
+            elif isinstance(line, Set):
                 yield indent + self._assignment(line)
             elif isinstance(line, Loop):
                 yield f"{indent}for {line.counter} in 0 to {line.count - 1} loop"
@@ -176,6 +209,10 @@ class _EntityWriter:
                     yield f"{indent}else"
                     yield from self._lines(rest, inner)
                 yield f"{indent}end if;"
+
+
+def _let_go(shape: Shape) -> str:
+    return "'Z'" if shape.is_bit else "(others => 'Z')"
 
 
 def raw(shape: Shape) -> str:

@@ -9,6 +9,7 @@ from hls.compiler.interpret.order import settling_order
 from hls.compiler.interpret.statements import StatementWriter
 from hls.compiler.ir.netlist import Edge, For, Memory, Module, Net, Process, Table
 from hls.compiler.recursion import deep_recursion
+from hls.compiler.transforms.dual_port import collision, dual_port_rams
 from hls.support.errors import HlsError
 
 MOST_ROUNDS = 10_000  # of clocks and resets that set each other off
@@ -44,7 +45,7 @@ class Program:
         self.text = writer.text(inputs, probes, clock, traced)
         self._names = writer.names
         self._take = coverage.taken.add if coverage else None
-        namespace: dict[str, Any] = {"never_settles": _never_settles}
+        namespace: dict[str, Any] = {"never_settles": _never_settles, "collision": collision}
         exec(compile(self.text, "<hlsflow netlist>", "exec"), namespace)
         self._run = namespace["run"]
 
@@ -72,6 +73,7 @@ class _ProgramWriter(StatementWriter):
         super().__init__(joined, coverage)
         self.logic = settling_order([process for process in processes if not process.clock], joined)
         self.registers = [process for process in processes if process.clock]
+        self.rams = dual_port_rams(self.registers)
         self.reads = {process: process.reads for process in self.logic}
         self.first_values: dict[str, str] = {}
         # Logic that is worth skipping while its inputs stand still has a flag, which a memory's writer sets.
@@ -174,6 +176,7 @@ class _ProgramWriter(StatementWriter):
     def _run_registers(self, on_edges: bool = False) -> None:
         self.clocked = True
         for process in self.registers:
+            self.second_port = {ram for ram, ports in self.rams.items() if process is ports[1]}
             if not on_edges:
                 self.block(process.body)
                 continue
@@ -186,6 +189,12 @@ class _ProgramWriter(StatementWriter):
                 with self.under("else"):
                     self.block(process.body)
 
+    def _join_ports(self, ram: str, label: str) -> None:
+        self.first_values[f"{ram}_second"] = "{}"
+        with self.under(f"if {ram}_second"):
+            self.line(f"for index in {ram}_next.keys() & {ram}_second: raise collision({label!r}, index)")
+            self.line(f"{ram}_next.update({ram}_second); {ram}_second.clear()")
+
     def _commit(self) -> None:
         for target in dict.fromkeys(target for process in self.registers for target in process.drives):
             name = self.name(target)
@@ -193,6 +202,8 @@ class _ProgramWriter(StatementWriter):
             if isinstance(target, Net):
                 self.line(f"{name} = {name}_next")
                 continue
+            if target in self.rams:
+                self._join_ports(name, target.name)
             with self.under(f"if {name}_next"):
                 self.line(f"for index, word in {name}_next.items(): {name}[index] = word")
                 self.line(f"{name}_next.clear()")

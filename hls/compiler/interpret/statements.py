@@ -23,6 +23,7 @@ class StatementWriter:
         self.names: dict[Any, str] = {}
         self.lines: list[str] = []
         self.clocked = False
+        self.second_port: set[Memory] = set()  # the RAMs for which this process writes `v7_second` instead
         self._indent = ""
         self._held = 0
 
@@ -72,7 +73,8 @@ class StatementWriter:
     def _drive(self, step: Drive) -> None:
         writer, shape, name = self._expressions(step), step.target.shape, self.name(step.target)
         value, guard = writer.value(step.value), ""
-        target = before = f"{name}_next" if self.clocked else name
+        later = "second" if step.target in self.second_port else "next"
+        target = before = f"{name}_{later}" if self.clocked else name
         if isinstance(step.target, Memory):
             assert step.index
             index = writer.tight(step.index)

@@ -4,6 +4,7 @@ import dataclasses
 
 from hls.compiler.ir import ops
 from hls.compiler.ir.netlist import Drive, Module, Net, Port, Process
+from hls.compiler.ir.pins import pins_of
 from hls.compiler.transforms.drivers import writers_of
 
 
@@ -11,11 +12,13 @@ def buffer_outputs(module: Module) -> Module:
     """The inner signal stays the same object, so the processes need no change."""
     writers = writers_of(module)
     read = {source for process in module.processes for source in process.reads}
+    of_pins = {net for pin in pins_of(module) for net in (pin.value, pin.enable)}  # which are inner signals
     ports, copies = [], []
     for port in module.ports:
         inner = port.net
         writer = writers.get(inner, [None])[0]
-        if port.output and (inner in read or not isinstance(writer, Process) or writer.clock):
+        needs_copy = inner in read or not isinstance(writer, Process) or writer.clock
+        if port.output and needs_copy and inner not in of_pins:
             outer = Net(inner.name, inner.range, inner.shape, inner.init)
             registered = isinstance(writer, Process) and writer.clock
             inner.name += "_reg" if registered else "_inner"

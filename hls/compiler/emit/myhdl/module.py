@@ -1,6 +1,7 @@
 """A module of the IR as a file of MyHDL."""
 
 import textwrap
+from collections.abc import Iterator
 
 from hls.compiler.emit.module_source import EnumEscapes, ModuleSource
 from hls.compiler.emit.myhdl.process_source import ProcessWriter, initial_value
@@ -15,7 +16,8 @@ Codes = dict[EnumType, dict[int, str]]
 @deep_recursion()
 def write_myhdl(source: ModuleSource) -> str:
     names, (writers, codes) = source.names, _processes(source)
-    head = [f'"""{source.name}: written by hlsflow, with every width explicit."""', "", IMPORTS, ""]
+    imports = IMPORTS.replace("Signal", "Signal, TristateSignal") if source.pins else IMPORTS
+    head = [f'"""{source.name}: written by hlsflow, with every width explicit."""', "", imports, ""]
     for enum in codes:
         encoding = f', encoding="{enum.encoding}"' if enum.encoding else ""
         head.append(f"{names[enum]} = enum({', '.join(map(repr, source.items[enum].values()))}{encoding})")
@@ -25,10 +27,27 @@ def write_myhdl(source: ModuleSource) -> str:
     body += [f"    {names[item]} = {_declaration(item, codes)}" for item in source.storage]
     for writer in writers:
         body += ["", *writer.source()]
-    body += ["", f"    return [{', '.join(writer.name for writer in writers)}]", "", ""]
+    pads = dict(_pads(source))
+    body += [line for lines in pads.values() for line in ("", *lines)]
+    body += ["", f"    return [{', '.join([*(writer.name for writer in writers), *pads])}]", "", ""]
     body += ["def ports():", "    return {"]
-    body += [f'        "{names[port.net]}": {_declaration(port.net, codes)},' for port in source.ports]
+    for net in (port.net for port in source.ports):
+        body.append(f'        "{names[net]}": {"Tristate" * (net in source.pins)}{_declaration(net, codes)},')
     return "\n".join([*head, *body, "    }", ""]).replace("\n\n\n\n", "\n\n\n")
+
+
+def _pads(source: ModuleSource) -> Iterator[tuple[str, list[str]]]:
+    """The processes between the tristate ports and the rest, by name."""
+    names = source.names
+    for pin in source.driven_pins:
+        driver, name = (source.scope.claim(f"{names[pin.net]}_{role}") for role in ("driver", "drive"))
+        step = f"        {driver}.next = {names[pin.value]} if {names[pin.enable]} else None"
+        made = f"    {driver} = {names[pin.net]}.driver()"
+        yield name, [made, "", "    @always_comb", f"    def {name}():", step]
+    for pin in source.read_pins:
+        port, name = names[pin.net], source.scope.claim(f"{names[pin.net]}_sense")
+        step = f"        {names[pin.level]}.next = {pin.net.init} if {port}.val is None else {port}"
+        yield name, ["    @always_comb", f"    def {name}():", step]
 
 
 def _processes(source: ModuleSource) -> tuple[list[ProcessWriter], Codes]:
