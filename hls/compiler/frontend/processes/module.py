@@ -135,7 +135,7 @@ def _joined(net: Net, storage: Storage) -> Process:
 
 
 def _follows(signal: Any) -> bool:
-    return not is_shadow(signal) and "toVerilog" in dir(signal) and objects.follows_another(signal)
+    return objects.follows_another(signal) and not is_shadow(signal) and hasattr(signal, "toVerilog")
 
 
 def _assigned(signal: Any, storage: Storage) -> Process:
