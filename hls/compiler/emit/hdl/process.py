@@ -137,7 +137,9 @@ class ProcessWriter(ExpressionWriter):
         def write(code: Code, stands_alone: bool = False) -> None:
             if self.dialect.has_types and not (shape.is_bit or enum in self.typed):
                 code = self.dialect.cast(code, shape.signed)
-            self.lines.append(Set(left.text, code, isinstance(target.owner, str), self.location, stands_alone))
+            self.lines.append(
+                Set(left.text, code, isinstance(target.owner, str), self.location, stands_alone)
+            )
 
         if core.op is Op.READ and core.detail in self.shapes and self.names[core.detail] == target.owner:
             return None  # they share one variable

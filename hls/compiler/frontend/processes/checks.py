@@ -16,6 +16,7 @@ from hls.compiler.transforms.combinational import refuse_loops
 from hls.compiler.transforms.constants import Constants, propagate_constants, stays_as_declared
 from hls.compiler.transforms.drivers import check_single_drivers, writers_of
 from hls.compiler.transforms.feedback import signals_in_loops, split_feedback
+from hls.compiler.transforms.full_case import FullCase
 from hls.compiler.transforms.liveness import remove_unused, used_bits
 from hls.compiler.transforms.power_up import obey_resets, settle
 from hls.compiler.transforms.split_bits import split_into_bits
@@ -54,6 +55,12 @@ def simplify_and_check(module: Module, translators: list[Translator], storage: S
         if changed.isdisjoint(inputs[translator]):
             _warn_of_late_logic(module, translator, moved)
     _warn_of_active_resets(module, alive, moved)
+    lost = {location: None for translator in translators for location in translator.reader.lost_assignments}
+    module.notes += [
+        f"{WARNING}{location}: this assigns .next of a copy of the bits, which changes nothing in Python, "
+        "and so nothing in the circuit. Write x.next[high:low] = value."
+        for location in lost
+    ]
 
 
 def _starts_late(translator: Translator) -> bool:
@@ -76,10 +83,14 @@ def _check_sensitivity(translator: Translator, known: Constants) -> None:
 
 def _check_latches(module: Module, translators: list[Translator], known: Constants) -> None:
     suspects = [translator for translator in translators if translator.latches]
-    used = used_bits(module) if suspects else {}
+    if not suspects:
+        return
+    used, late = used_bits(module), {t.process for t in translators if _starts_late(t)}
+    full_case = FullCase(p for p in module.processes if p.clock is None and p not in late)
     for translator in suspects:
         for latch in translator.latches_given(known):
-            if latch.bits & used.get(latch.target, 0) and not stays_as_declared(latch.target, known):
+            bits = 0 if stays_as_declared(latch.target, known) else latch.bits & used.get(latch.target, 0)
+            if bits and not full_case.always_assigns(latch.body, (latch.target, latch.word), bits):
                 raise HlsError(
                     f"'{latch.target.name}' is not assigned on every path, so it would be a latch, "
                     "which catches glitches",

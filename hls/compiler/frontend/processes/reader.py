@@ -79,6 +79,7 @@ class ProcessReader(LaneReader):
         self.ever_driven: dict[tuple[Net | Memory, int | None], tuple[int, Location | None]] = {}
         self.overflows: list[tuple[Location | None, str, Range, Range]] = []
         self.next_reads: dict[Net | Memory, Location | None] = {}
+        self.lost_assignments: list[Location | None] = []
         self.wide_shifts: list[WideShift] = []
         self._words_driven: dict[Memory, list[Range]] = {}
         self.path.store.update((_pending(net), Num(ops.read(net))) for net in lessons.pending)
@@ -285,6 +286,16 @@ class ProcessReader(LaneReader):
         return self._still_a_signal(super().select(index, elements), elements)
 
     # Assignment
+
+    def assign(self, target: ast.expr, value: Any) -> None:
+        match target:
+            case ast.Attribute(ast.Subscript(slice=ast.Slice()) as bits, "next"):
+                copied = self.visit(bits)
+                if not (isinstance(copied, Num) and isinstance(copied.kind, Vector)):
+                    return self.set_attribute(copied, "next", value)
+                self.lost_assignments.append(self.location)
+            case _:
+                super().assign(target, value)
 
     def fitted(self, value: Expr, kind: Kind, what: str) -> Expr:
         """The value as a target of this kind keeps it. Python raises on what does not fit an intbv."""

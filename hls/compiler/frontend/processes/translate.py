@@ -30,8 +30,10 @@ class Latch:
     """Bits that logic assigns on some paths only."""
 
     target: Net | Memory
+    word: int | None
     bits: int
     location: Location | None
+    body: Block  # of the process, without the default that the HDL gets
 
 
 @dataclass(eq=False)
@@ -193,7 +195,7 @@ class Translator:
             for read, location in reader.reads.values()
             if not watched.issuperset(map(id, read if isinstance(read, list) else [read]))
         ]
-        self.latches = _latches(reader)
+        self.latches = _latches(reader, list(body))
         for net in self.registers.values():
             if net in self.process.reads:
                 raise HlsError(
@@ -226,10 +228,10 @@ class Translator:
                 forced |= {key: value.detail} if value.is_const else {}
         again = copy.copy(self)
         try:
-            again._read(forced)
+            body = again._read(forced)
         except HlsError:  # with these values, some path can only raise
             return self.latches
-        return _latches(again.reader)
+        return _latches(again.reader, body)
 
     def storage_behind(self, sources: Iterable[Any]) -> list[Net | Memory]:
         """Of signals, shadow signals, lists of signals and Rams."""
@@ -246,9 +248,9 @@ class Translator:
         return ProcessReader(self.storage, Lessons(), {}, True).number(signal).expr
 
 
-def _latches(reader: ProcessReader) -> list[Latch]:
+def _latches(reader: ProcessReader, body: Block) -> list[Latch]:
     return [
-        Latch(target, open_bits, location)
+        Latch(target, word, open_bits, location, body)
         for (target, word), (bits, location) in reader.ever_driven.items()
         if (open_bits := bits & ~reader.path.driven.get((target, word), 0))
     ]
