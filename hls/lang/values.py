@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import numbers
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -177,6 +177,7 @@ class _LikeList(ArrayOperators):
         self[:] = sorted(self[:], **order)
 
 
+@Sequence.register  # so that it fits the patterns that a list does
 class TypedList(_LikeList):
     """An array of fixed length whose elements are checked as they are stored. A slice is a plain list."""
 

@@ -5,7 +5,6 @@ import collections
 import enum
 import math
 import operator
-from collections.abc import Hashable
 from fractions import Fraction
 from types import ModuleType
 from typing import Any
@@ -39,7 +38,14 @@ COSTLY |= dict.fromkeys((math.factorial, math.comb, math.perm), 1 << 16)
 
 
 def is_hashable(function: Any) -> bool:
-    return isinstance(function, Hashable) and callable(function) and not isinstance(function, Symbolic)
+    """A named tuple that can be called is not, if it holds a list or an array."""
+    if not callable(function) or isinstance(function, Symbolic):
+        return False
+    try:
+        hash(function)
+    except TypeError:
+        return False
+    return True
 
 
 def is_pure(function: Any) -> bool:

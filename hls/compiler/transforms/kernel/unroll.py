@@ -88,7 +88,7 @@ def _unrolled(loop: Loop, factor: int, origins: Origins) -> Loop:
         copies.values |= {
             net: ops.assume(ops.add(first[net], ops.const(count)), net.range) for net in counted
         }
-        if trips and loop.trips and _only_counts(loop):
+        if trips and loop.trips and loop.counter:
             # Only the last group can be short, so one test serves all the copies beyond its end.
             is_full = ops.ne(ops.read(counters[0].net), ops.const(trips - 1))
             copies.add(ops.ONE if count <= (loop.trips - 1) % factor else is_full)
@@ -99,12 +99,6 @@ def _unrolled(loop: Loop, factor: int, origins: Origins) -> Loop:
         carried.append(replace(each, next=(copies.latest if each.final else copies.values)[each.net]))
     loop = replace(loop, body=copies.steps, carried=carried, again=copies.again, abort=copies.abort)
     return replace(loop, trips=trips, counters=counters, unroll=factor)
-
-
-def _only_counts(loop: Loop) -> bool:
-    """Whether nothing but its one counter ends it."""
-    ends = [ops.ne(ops.read(each.net), ops.const(each.trips - 1)) for each in loop.counters]
-    return ends == [loop.again] and loop.abort is ops.ZERO
 
 
 def _inlined(loop: Loop, after: Substitution, origins: Origins) -> list[Step]:

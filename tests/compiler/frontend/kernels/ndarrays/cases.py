@@ -1,6 +1,7 @@
 """NumPy as people write it. Each function is held to itself, undecorated."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -135,3 +136,23 @@ def list_meets_array(x: Int[8]):
     values = [x, 1]
     values += np.array([10, 20])
     return values
+
+
+def _layers():
+    class Layer(NamedTuple):
+        weights: np.ndarray
+        shift: int
+
+        def __call__(self, x):
+            return np.maximum(self.weights @ x >> self.shift, 0)
+
+    return Layer(W, 7), Layer(W[:2, :5], 6)
+
+
+LAYERS = _layers()
+
+
+def layers_as_records(x: Vector):
+    for layer in LAYERS:
+        x = layer(x)
+    return x

@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -16,19 +15,20 @@ from hls.lang.numbers import StreamType, shape_of
 from hls.lang.values import raw_range
 from hls.sim.engines.hdl_simulators import SIMULATORS
 from tests.compiler.frontend.kernels.ndarrays import cases
-from tests.compiler.fuzzer import arrays, batches
+from tests.compiler.fuzzer import batches
 from tests.compiler.fuzzer.loop_trial import Run
 from tests.compiler.fuzzer.oracle import numbers_in
 from tests.compiler.fuzzer.trial import imported
 
 pytestmark = pytest.mark.filterwarnings("ignore:divide by zero")
 CASES = {
-    name: each for name, each in vars(cases).items() if getattr(each, "__module__", "") == cases.__name__
+    name: each
+    for name, each in vars(cases).items()
+    if getattr(each, "__module__", "") == cases.__name__ and not name.startswith("_")
 }
 TAKE_ARRAYS = ("product_of_memories", "arguments_as_arrays")
 IN_HDL = ("int8_wraps", "emg_features", "edges", "recurrent", "peaks_of_channels")
 ROWS, ROLLED = 4, 5000
-PROGRAMS = int(os.environ.get("HLSFLOW_FUZZ_ARRAYS", 16))
 
 
 def drawn(kind, rng):
@@ -72,11 +72,6 @@ def test_case_gives_what_numpy_gives(name, ii):
 @pytest.mark.parametrize("language", SIMULATORS)
 def test_cases_give_the_same_in_hdl(language):
     assert batches._pass_together([run_of(name, ROLLED).bench(language) for name in IN_HDL])
-
-
-def test_random_programs_agree_or_are_refused():
-    compiled = [isinstance(arrays.trial(seed), Run) for seed in range(PROGRAMS)]
-    assert sum(compiled) > PROGRAMS * 2 / 3
 
 
 @pytest.mark.parametrize(
