@@ -26,6 +26,7 @@ PAGES = [
     pytest.param("docs/tutorial.md", marks=pytest.mark.needs("iverilog", "ghdl")),
     pytest.param("docs/writing-a-stage.md", marks=pytest.mark.needs("iverilog", "ghdl")),
     pytest.param("docs/python-api.md", marks=pytest.mark.needs("yosys")),
+    pytest.param("docs/from-myhdl.md", marks=pytest.mark.needs("iverilog", "ghdl")),
     "docs/loops.md",
     "docs/numpy.md",
     "docs/sweeps.md",

@@ -88,9 +88,15 @@ def _run_script(bench: Path, tree: ast.Module) -> None:
 def _run_pytest(bench: Path) -> None:
     if not importlib.util.find_spec("pytest"):
         raise HlsError("this bench needs pytest", Location(str(bench)), "Install it: pip install pytest")
-    failed = []
+    failed, tracer = [], sys.gettrace()
+    sys.settrace(None)  # until the user's code begins: it makes pytest slow to start
+    pytest = importlib.import_module("pytest")
 
-    class Failures:
+    class Plugin:
+        @pytest.hookimpl(tryfirst=True)
+        def pytest_load_initial_conftests(self) -> None:
+            sys.settrace(tracer)
+
         def pytest_runtest_logreport(self, report: Any) -> None:
             if report.failed:
                 failed.append(f"{report.nodeid} does not pass")
@@ -98,7 +104,13 @@ def _run_pytest(bench: Path) -> None:
     # A project's options could send the tests to other processes, or start a tracer of their own.
     options = ["-q", "-x", "--tb=short", "--capture=sys", "-o", "addopts=", "-p", "no:cacheprovider"]
     options += ["-p", "no:faulthandler"]
-    if status := importlib.import_module("pytest").main([*options, str(bench)], plugins=[Failures()]):
+    try:
+        status = pytest.main([*options, str(bench)], plugins=[Plugin()])
+    except (Exception, pytest.fail.Exception) as error:
+        raise _failure(bench, f"pytest cannot start: {error}") from error
+    finally:
+        sys.settrace(tracer)
+    if status:
         raise _failure(bench, failed[0] if failed else f"pytest ends with status {int(status)}")
 
 
