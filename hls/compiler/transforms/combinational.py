@@ -60,7 +60,9 @@ def _trace(block: Block, guards: dict[Signal, None], inputs: dict[Signal | Var, 
         if isinstance(step, If):
             _trace(step.then + step.otherwise, sources([step.condition]), inputs)
         elif isinstance(step, For):
-            _trace(step.body, guards, inputs)
+            carried = [s for s in step.body if isinstance(s, Assign) and s.var in inputs]
+            for _ in range(len(carried) + 1):  # each may hand its sources on to another
+                _trace(step.body, guards, inputs)
         elif isinstance(step, (Assign, Drive)):
             target = step.var if isinstance(step, Assign) else step.target
             inputs.setdefault(target, {}).update(sources(operands(step)))

@@ -20,7 +20,10 @@ def remove_dead_code(block: Block, wanted: Callable[[Drive], bool] = lambda driv
                 step = If(step.condition, prune(step.then), prune(step.otherwise), step.location)
                 alive = bool(step.then or step.otherwise)
             elif isinstance(step, For):
-                step = For(step.counter, prune(step.body), step.location)
+                known = -1
+                while known < len(used):  # what one pass reads, the one before may have assigned
+                    known, body = len(used), prune(step.body)
+                step = For(step.counter, body, step.location)
                 alive = bool(step.body)
             else:
                 alive = (

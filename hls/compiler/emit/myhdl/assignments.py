@@ -24,7 +24,13 @@ class AssignmentWriter(OperandWriter):
         fits = value.range in shape.range
         if self.is_spilled(value):
             return self._copy(target, self.spill(value), fits)
-        if core.op is Op.BITS and core.detail[:2] == (0, shape.bits) and not self.is_atomic(core.args[0]):
+        wraps = target.is_whole or shape.is_bit  # a slice raises instead
+        if (
+            wraps
+            and core.op is Op.BITS
+            and core.detail[:2] == (0, shape.bits)
+            and not self.is_atomic(core.args[0])
+        ):
             return self.assign(target, core.args[0])  # the target does the wrapping
         if core.op is Op.MUX:
             return self._choose(
@@ -49,6 +55,8 @@ class AssignmentWriter(OperandWriter):
             if own == shape and target.is_whole:
                 return self.write(target, code)
             return self._copy(target, self.spill_code(code, own), fits)
+        if core.op is Op.COUNTER:
+            return self.write(target, self.names[core.detail])
         if core.op is Op.TABLE:
             return self._look_up(target, core, fits)
         if core.op is Op.FIELD:

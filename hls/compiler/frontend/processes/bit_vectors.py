@@ -13,7 +13,7 @@ from hls.compiler.frontend.reading.values import Intrinsic, Mutable, Num, Reader
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op
 from hls.compiler.ir.linear import constant_gap, follows_counters
-from hls.compiler.ir.netlist import EnumType, Net
+from hls.compiler.ir.netlist import EnumType, Net, Shape
 from hls.lang.numbers import BIT, Range
 from hls.support.errors import HlsError
 
@@ -88,8 +88,9 @@ def get_bits(reader: Reader, number: Num, key: Any) -> Any:
 
 def _bits_at(value: Expr, low: Expr, width: int) -> Expr:
     source = value.core.detail
-    if value.core.op is Op.READ and isinstance(source, Net) and follows_counters(low):
-        if low.core.range.lo >= 0 and low.core.range.hi + width <= source.shape.bits:
+    if value.core.op is Op.READ and follows_counters(low):
+        shape = source.shape if isinstance(source, Net) else Shape.of(source.range)
+        if low.core.range.lo >= 0 and low.core.range.hi + width <= shape.bits:
             return ops.field(value.core, low.core, width)
     return ops.bits(ops.shr(value, low), 0, width)
 

@@ -1,20 +1,43 @@
-"""A loop over lanes stays a loop in the HDL. Any other is unrolled, which makes its ranges exact."""
+"""A loop over a range stays a loop in the HDL, if its passes are lanes side by side or a regular chain."""
 
 import ast
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
+from hls.compiler.frontend.processes.chains import (
+    Carried,
+    Store,
+    carried_values,
+    handed_on,
+    is_regular,
+    tells_passes_apart,
+)
 from hls.compiler.frontend.reading.iterators import SequenceIterator
+from hls.compiler.frontend.reading.kinds import BOOL
 from hls.compiler.frontend.reading.paths import Path, PathEnded
 from hls.compiler.frontend.reading.source import assigned_names
-from hls.compiler.frontend.reading.statements import StatementReader
+from hls.compiler.frontend.reading.statements import LoopExits, StatementReader
 from hls.compiler.frontend.reading.values import Num, Symbolic, Unusable, reachable
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op, walk
 from hls.compiler.ir.linear import follows_counters, linear
-from hls.compiler.ir.netlist import Counter, Drive, For, flatten, operands
+from hls.compiler.ir.netlist import Assign, Block, Counter, Drive, For, Var, flatten, operands
+from hls.lang.numbers import BIT
 from hls.support.errors import HlsError
 
 FEWEST_ROLLED_PASSES = 4
+UNSET = Unusable(KeyError())
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One of the two ways to keep a loop."""
+
+    loop: ast.For
+    as_lanes: bool
 
 
 class ReadAgain(Exception):
@@ -22,15 +45,17 @@ class ReadAgain(Exception):
 
 
 class _MustUnroll(Exception):
-    def __init__(self, loop: ast.For) -> None:
-        self.loop = loop
+    def __init__(self, attempt: Attempt) -> None:
+        self.attempt = attempt
 
 
 class LaneReader(StatementReader):
-    def __init__(self, unrolled: set[ast.For]) -> None:
+    combinational: bool
+
+    def __init__(self, failed: set[Any]) -> None:
         super().__init__()
-        self.unrolled = unrolled
-        self._rolling: dict[Counter, ast.For] = {}
+        self.failed = failed
+        self._rolling: dict[Counter, Attempt] = {}
 
     def checkpoint(self) -> Callable[[], None]:
         """A function that forgets whatever is noted from now on."""
@@ -42,43 +67,132 @@ class LaneReader(StatementReader):
             if source.indexed(self) and not any(source is held for held in self._named_values()):
                 source = source.sequence  # a reversed range that nothing else can see
         rollable = isinstance(source, range) and len(source) >= FEWEST_ROLLED_PASSES and not node.orelse
-        if not (rollable and isinstance(node.target, ast.Name) and node not in self.unrolled):
+        jumps = {type(inner) for inner in ast.walk(node)} & {ast.Break, ast.Continue, ast.Return}
+        if not (rollable and isinstance(node.target, ast.Name)) or ast.Return in jumps:
             return self.unroll_for(node, source)
-        if any(isinstance(inner, (ast.Break, ast.Continue, ast.Return)) for inner in ast.walk(node)):
+        if not jumps and self._tried(Attempt(node, as_lanes=True), partial(self._roll_lanes, source)):
+            return None
+        if Attempt(node, as_lanes=False) in self.failed:
             return self.unroll_for(node, source)
-        start, undo = self.path, self.checkpoint()
+        return self._read_chain(node, source, ast.Break in jumps)
+
+    def _tried(self, attempt: Attempt, roll: Callable[[Attempt], None]) -> bool:
+        if attempt in self.failed:
+            return False
+        start, waiting, undo = self.path, self.waiting, self.checkpoint()
         try:
-            self._roll(node, source)
+            roll(attempt)
         except (_MustUnroll, HlsError, PathEnded) as reason:
-            if isinstance(reason, _MustUnroll) and reason.loop is not node:
+            if isinstance(reason, _MustUnroll) and reason.attempt != attempt:
                 raise
-            self.unrolled.add(node)
-            self.path = start
+            self.failed.add(attempt)
+            self.path, self.waiting = start, waiting
             undo()
-            self.unroll_for(node, source)
+            return False
+        return True
 
     def _named_values(self) -> Iterator[Symbolic]:
         store = self.path.store
         return reachable([value for key, value in store.items() if isinstance(key, tuple)], store)
 
-    def _roll(self, node: ast.For, passes: range) -> None:
-        assert isinstance(node.target, ast.Name)
-        start, loop = self.path, For(Counter(node.target.id, len(passes)), [], self.location)
-        keys = [(self.scope.owner(name), name) for name in assigned_names([node])]
-        before = {**start.store, **dict.fromkeys(keys, Unusable(_MustUnroll(node)))}
-        self.path = Path(loop.body, dict(before), start.facts, dict(start.driven))
+    def _assigned_keys(self, node: ast.AST) -> list[Any]:
+        return [(self.scope.owner(name), name) for name in assigned_names([node])]
+
+    @contextmanager
+    def _in_any_pass(self, attempt: Attempt, passes: range, start: Path, store: Store) -> Iterator[For]:
+        assert isinstance(target := attempt.loop.target, ast.Name)
+        loop = For(Counter(target.id, len(passes)), [], self.location_of(attempt.loop))
+        self.path = Path(loop.body, dict(store), start.facts, dict(start.driven))
         value = ops.add(ops.mul(ops.counter(loop.counter), ops.const(passes.step)), ops.const(passes.start))
-        self._rolling[loop.counter] = node
+        self._rolling[loop.counter] = attempt
         try:
-            self.bind(node.target.id, Num(value))
-            self.execute(node.body)
+            self.bind(target.id, Num(value))
+            yield loop
         finally:
             del self._rolling[loop.counter]
-        carried = any(self.path.store.get(key) is not held for key, held in before.items() if key not in keys)
-        if carried or not _only_indexes(loop):
-            raise _MustUnroll(node)
+
+    def _keeps(self, before: Store, but: Collection[Any]) -> bool:
+        return all(self.path.store.get(key) is held for key, held in before.items() if key not in but)
+
+    def _roll_lanes(self, passes: range, attempt: Attempt) -> None:
+        start, keys = self.path, self._assigned_keys(attempt.loop)
+        before = {**start.store, **dict.fromkeys(keys, Unusable(_MustUnroll(attempt)))}
+        with self._in_any_pass(attempt, passes, start, before) as loop:
+            self.execute(attempt.loop.body)
+        if not (self._keeps(before, but=keys) and _only_indexes(loop)):
+            raise _MustUnroll(attempt)
         start.block.append(loop)
         self.path = Path(start.block, before, start.facts, self.path.driven)
+
+    def _read_chain(self, node: ast.For, passes: range, breaks: bool) -> None:
+        """Unrolls the loop for its exact ranges, and then reads one pass that holds for them all."""
+        start, stores, unrolled = self.path, list[Store](), Block()
+
+        def enter(value: int) -> None:
+            stores.append(dict(self.path.store))
+            self.assign(node.target, value)
+
+        self.path = Path(unrolled, dict(start.store), start.facts, dict(start.driven))
+        around, self.iterating = self.iterating, [*self.iterating, passes]
+        try:
+            self.unroll(node, ((None, partial(enter, value)) for value in passes))
+        except PathEnded:
+            start.block += unrolled
+            raise
+        finally:
+            self.iterating = around
+        end = self.path = self.path.moved_to(start.block)
+        roll = partial(self._roll_chain, passes, breaks, start, [*stores, end.store], unrolled)
+        if not self._tried(Attempt(node, as_lanes=False), roll):
+            start.block += unrolled
+
+    def _roll_chain(
+        self, passes: range, breaks: bool, start: Path, stores: list[Store], unrolled: Block, attempt: Attempt
+    ) -> None:
+        node, end, forget = attempt.loop, self.path, self.checkpoint()
+        fresh = [
+            key for key in self._assigned_keys(node) if isinstance(start.store.get(key, UNSET), Unusable)
+        ]
+        fresh += self._assigned_keys(node.target)
+        if (carried := carried_values(self, stores, fresh, breaks)) is None:
+            raise _MustUnroll(attempt)
+        after = {**start.store, **dict.fromkeys(fresh, Unusable(_MustUnroll(attempt)))}
+        after |= {key: each.last for key, each in carried.items()}
+        flag = (attempt, "looping")
+        if breaks:
+            looping = Num(ops.read(var := Var(flag[1], BIT)), BOOL)
+            carried[flag] = Carried(var, ops.ONE, looping, looping)
+        before = {**after, **{key: each.on_entry for key, each in carried.items()}}
+        with self._in_any_pass(attempt, passes, start, before) as loop:
+            going_on = ops.ONE
+            if breaks:  # a copy is tested, or each side would assign the flag what it is known to be
+                loop.body.append(Assign(copy := Var(flag[1], BIT), looping.expr))
+                going_on = ops.read(copy)
+            self.branch(going_on, partial(self._one_pass, node, flag), lambda: None)
+            left = {
+                each.var: self.number(self.usable(self.path.store[key])).expr for key, each in carried.items()
+            }
+        loop.body += handed_on(left)
+        is_shorter = 2 * len(list(flatten(loop.body))) <= len(list(flatten(unrolled)))
+        if not (is_shorter and self._keeps(before, but=[*fresh, *carried]) and is_regular(loop)):
+            raise _MustUnroll(attempt)
+        if self.combinational and tells_passes_apart(loop):
+            raise _MustUnroll(attempt)
+        forget()  # what the unrolled passes noted is exact
+        self.used_flags |= breaks
+        start.block += [*(Assign(each.var, each.first, loop.location) for each in carried.values()), loop]
+        self.path = Path(start.block, after, start.facts, end.driven)
+
+    def _one_pass(self, node: ast.For, flag: Any) -> None:
+        exits, base, waiting = LoopExits(), self.path.block, self.waiting
+        self.loops.append(exits)
+        try:
+            ends = self.attempt(lambda: self.execute(node.body))
+        finally:
+            self.loops.pop()
+        for path in exits.broke:
+            path.store[flag] = False
+        self.arrive(exits.broke + exits.continued, ends, base, waiting)
 
     def refuse_counters(self, expr: Expr) -> None:
         for part in walk([expr]):
@@ -93,7 +207,7 @@ class LaneReader(StatementReader):
         except PathEnded:
             raise HlsError("this process always raises", self.location) from None
         except _MustUnroll as reason:  # a variable of the loop is read after it
-            self.unrolled.add(reason.loop)
+            self.failed.add(reason.attempt)
             raise ReadAgain from None
 
 
