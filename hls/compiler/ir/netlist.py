@@ -68,7 +68,7 @@ class Table:
 
 @dataclass(eq=False)
 class Var:
-    """A value inside one run of a process. It is assigned once on any path."""
+    """A value inside one run of a process. It is assigned once on any path, unless a loop carries it."""
 
     name: str
     range: Range
@@ -110,7 +110,7 @@ class If:
 
 @dataclass(eq=False)
 class For:
-    """Lanes side by side: no pass reads a variable that another one wrote."""
+    """A variable that goes from pass to pass is assigned before the loop, and at the end of the body."""
 
     counter: Counter
     body: Block
@@ -132,6 +132,15 @@ class Edge:
     rising: bool = True
 
 
+@dataclass(frozen=True)
+class Slice:
+    """The bits that a shadow signal follows."""
+
+    net: Net
+    low: int
+    width: int
+
+
 @dataclass(eq=False)
 class BlockInstance:
     """One call of a block in the Python. The top has no parent."""
@@ -140,7 +149,7 @@ class BlockInstance:
     parent: BlockInstance | None = None
     label: str = ""  # the variable that holds it
     summary: str = ""
-    # Of nets, memories, their (memory, index) words and enums. The block's arguments come first.
+    # Of nets, slices, memories, their (memory, index) words and enums. The block's arguments come first.
     names: dict[Any, str] = field(default_factory=dict)
 
 
@@ -194,6 +203,14 @@ class Port:
 
 
 @dataclass(eq=False)
+class Instance:
+    """The nets of its module's ports are also nets of the module that it is in."""
+
+    label: str
+    module: Module
+
+
+@dataclass(eq=False)
 class Module:
     name: str
     ports: list[Port]
@@ -204,6 +221,11 @@ class Module:
     notes: list[str] = field(default_factory=list)  # for the user, such as warnings
     # The MyHDL processes that a circuit obeys at power-up, and that Python runs only at their first event.
     late_starters: list[object] = field(default_factory=list)
+    instances: list[Instance] = field(default_factory=list)  # a module is flat until it is cut for writing
+    names: dict[Any, str] = field(default_factory=dict)  # what it calls things, if not by their own names
+
+    def name_of(self, thing: Any) -> str:
+        return self.names.get(thing) or thing.name
 
     @property
     def storage(self) -> list[Net | Memory]:
@@ -211,6 +233,7 @@ class Module:
         driven = [target for process in self.processes for target in process.drives]
         read = [source for process in self.processes for source in process.reads]
         named = [piece for code in self.black_boxes for piece in code.pieces if not isinstance(piece, str)]
+        named += [port.net for instance in self.instances for port in instance.module.ports]
         ports = {port.net for port in self.ports}
         return [item for item in dict.fromkeys([*driven, *read, *named]) if item not in ports]
 

@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from types import CodeType
 from typing import Any
 
-from hls.compiler.ir.netlist import BlockInstance
+from hls.compiler.ir.netlist import BlockInstance, Net, Slice
+from hls.myhdl_compat import objects
 
 
 class BlockTree:
@@ -17,6 +18,7 @@ class BlockTree:
     def __init__(self) -> None:
         self.owners: dict[int, BlockInstance] = {}  # of blocks and processes, by id
         self._labels: dict[int, str] = {}
+        self._shadows: dict[int, Any] = {}
         self._names: dict[BlockInstance, dict[int, str]] = {}
 
     def add(self, instance: Any, named: Iterable[tuple[str, Any]], in_top: bool) -> None:
@@ -30,6 +32,8 @@ class BlockTree:
         names: dict[int, str] = {}
         for name, value in named:
             names.setdefault(id(value), name)
+            if isinstance(value, objects.SliceSignal):
+                self._shadows[id(value)] = value
         self._names[node] = {**self._names.get(node, {}), **names, **self._names.get(node, {})}
         self.owners |= {id(sub): node for sub in instance.subs}
         if len(instance.subs) > 1:
@@ -47,6 +51,10 @@ class BlockTree:
 
     def resolve(self, made: dict[int, list[tuple[Any, str]]]) -> None:
         """`made` has what each object became in the IR, each with an ending for its name."""
+        for key, shadow in self._shadows.items():
+            whole, bits = objects.sliced_from(shadow)
+            if id(whole) in made and isinstance(net := made[id(whole)][0][0], Net):
+                made[key] = [(Slice(net, bits.stop if isinstance(bits, slice) else bits, len(shadow)), "")]
         for node, names in self._names.items():
             for key, name in names.items():
                 for thing, ending in made.get(key, ()):
