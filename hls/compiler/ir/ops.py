@@ -207,6 +207,11 @@ def field(a: Expr, low: Expr, width: int, signed: bool = False) -> Expr:
     return make(Op.FIELD, (a, low), Range.of_bits(width, signed), (width, signed))
 
 
+def _has_bits(value: Expr, count: int) -> bool:
+    """Whether it is declared with so many. Folding may leave a constant, or a narrower variable."""
+    return value.op is Op.READ and (isinstance(value.detail, Net) or count <= value.range.bits)
+
+
 def concat(parts: Sequence[tuple[Expr, int]]) -> Expr:
     """The low bits of each (value, width), the highest part first."""
     pieces = [(bits(value, 0, width), width) for value, width in parts if width]
@@ -420,6 +425,8 @@ def rebuild(expr: Expr, args: Sequence[Expr]) -> Expr:
             result = bits(args[0], *expr.detail)
         case Op.FIELD if args[1].is_const:
             result = bits(args[0], args[1].detail, *expr.detail)
+        case Op.FIELD if not _has_bits(args[0].core, args[1].core.range.hi + expr.detail[0]):
+            result = bits(shr(args[0], args[1]), 0, *expr.detail)
         case Op.FIELD:
             result = field(args[0], args[1], *expr.detail)
         case Op.CONCAT:

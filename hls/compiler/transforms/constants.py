@@ -109,7 +109,7 @@ def _simplify(process: Process, known: Constants, woken_by: set[Signal] | None) 
 
 def fold(block: Block, known: Constants) -> Block:
     """The block with these values in it, without the branches that they rule out."""
-    given: dict[Var, Range] = {}  # a variable is read only after all of its assignments
+    given: dict[Var, Range] = {}  # a variable is read after all of its assignments, unless it is carried
     done: dict[Expr, Expr] = {}
 
     def replace(expr: Expr) -> Expr:
@@ -130,6 +130,8 @@ def fold(block: Block, known: Constants) -> Block:
                 else:
                     result.append(If(condition, folded(step.then), folded(step.otherwise), step.location))
             elif isinstance(step, For):
+                assigned = (s.var for s in step.body if isinstance(s, Assign))
+                given.update({var: var.range for var in assigned if var in given})  # from pass to pass
                 result.append(For(step.counter, folded(step.body), step.location))
             elif isinstance(step, Assign):
                 new = ops.assume(value(step.value), step.var.range)

@@ -10,9 +10,10 @@ from tests.compiler.blocks import assert_agrees, design_from, design_from_file
 
 PORTS = (
     "clk=bit(), x=u(8), z=u(8), n=u(3), cin=bit(), odd=bit(), ones=u(4), high=u(3), low=u(4), binary=u(8), "
-    "mirror=u(8), crc=u(8), total=u(9), bar=u(8), fib=u(12), moved=u(8)"
+    "mirror=u(8), crc=u(8), total=u(9), bar=u(8), fib=u(12), moved=u(8), masked=u(8)"
 )
 KEPT = """
+never, fixed = bit(), u(8, 5)
 @always_comb
 def parity():
     p = False
@@ -23,7 +24,7 @@ def parity():
 def population():
     count = 0
     for i in range(8):
-        if x[i]:
+        if x[i] or never:
             count += 1
     ones.next = count
 @always_comb
@@ -73,6 +74,12 @@ def ripple():
 def thermometer():
     for i in range(8):
         bar.next[i] = i < n
+@always_comb
+def over_a_variable_that_folding_narrows():
+    t = intbv(0)[8:]
+    t[:] = z if never else n
+    for i in range(8):
+        masked.next[i] = t[i] ^ x[i] ^ fixed[i]
 @always_comb
 def swapping():
     a, b = int(n), int(cin)
