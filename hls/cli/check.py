@@ -43,15 +43,26 @@ def check(spec: str, data: str | None, settings: tuple[str, ...], report: Path |
             facts[stage.name] = stage.facts()
             rows += [(f"> {stage.name}", str(stage.output)), *_fact_rows(facts[stage.name])]
             rows += [("  self-test", str(tested[stage.name]))] if stage.name in tested else []
-    ports = [{"name": port.name, "output": port.output, "bits": port.bits} for port in both[0].ports]
+    ports = [
+        {
+            "name": port.name,
+            "output": port.output,
+            "bits": port.bits,
+            **({"inout": True} if port.inout else {}),
+        }
+        for port in both[0].ports
+    ]
 
     if as_json:
         result: dict[str, Any] = {"name": design.name, "top": both[0].top, "ports": ports}
         result["self_test"] = {name: asdict(each) for name, each in tested.items()}
         options.print_json({**result, "notes": notes, "overflows": overflows, "stages": facts})
         return
-    for label, output in (("in ports", False), ("out ports", True)):
-        chosen = [port for port in both[0].ports if port.output == output]
+    sides: dict[str, list[Any]] = {"in ports": [], "out ports": []}
+    for port in both[0].ports:
+        side = "inout" if port.inout else "out" if port.output else "in"
+        sides.setdefault(f"{side} ports", []).append(port)
+    for label, chosen in sides.items():
         rows += [(label, ", ".join(p.name + (f"[{p.bits}]" if p.bits > 1 else "") for p in chosen))]
     click.echo(f"{design.name}: valid, and converts to VHDL and Verilog")
     options.print_rows([*rows, *(("note", n) for n in notes), *(("may overflow", o) for o in overflows)])

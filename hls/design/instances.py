@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from myhdl import Constant, ResetSignal, Signal, SignalType, intbv
 
-from hls.compiler.frontend.processes.hierarchy import MAX_NESTING, port_signals
+from hls.compiler.frontend.processes.hierarchy import MAX_NESTING, parts, port_signals
+from hls.compiler.ir.pins import Pin
 from hls.design.bench_script import run_bench, syntax_of
 from hls.design.built_block import BuiltBlock, processes_of
 from hls.design.circuit import blamed_on_user
@@ -109,7 +110,8 @@ def from_bench(
 
     def on_instance(instance: Any, place: Location) -> Watched:
         ports = arguments_of(instance)
-        watched = Watched(port_signals(ports), list(processes_of(instance)))
+        signals, processes = port_signals(ports), list(processes_of(instance))
+        watched = Watched(signals | _own_drivers(signals, processes), processes)
         found.append((BuiltBlock(instance, ports, [], shared=True), watched, place))
         return watched
 
@@ -133,6 +135,19 @@ def from_bench(
             built = _with_plain_ports(design.name, built, record, guess_widths)
             designs.append(dataclasses.replace(design, given=built, record=record, overrides=overrides))
     return designs
+
+
+def _own_drivers(ports: dict[str, Any], processes: list[Any]) -> dict[str, Any]:
+    """Those of each tristate port's drivers that the block uses, and not the bench."""
+    pins = {name: port for name, port in ports.items() if isinstance(port, objects.TristateSignal)}
+    named = (each.symdict[name] for each in processes if pins for name in (*each.outputs, *each.inputs))
+    used = {id(held) for value in named for _, held in parts("", value)}
+    return {
+        Pin.driver_name(name, number): driver
+        for name, pin in pins.items()
+        for number, driver in enumerate(objects.drivers_of(pin))
+        if id(driver) in used
+    }
 
 
 def _parameters(arguments: dict[str, Any]) -> dict[str, Any]:

@@ -14,12 +14,22 @@ Process, Always = _Instantiator, _always._Always
 AlwaysComb, AlwaysSeq = _always_comb._AlwaysComb, _always_seq._AlwaysSeq
 AnyEdge, RisingEdge = _WaiterList, _PosedgeWaiterList
 ShadowSignal, SliceSignal, DelayedSignal = _ShadowSignal, _SliceSignal, _DelayedSignal
-TRISTATES = (_TristateSignal, _TristateDriver)
+TristateSignal, TristateDriver = TRISTATES = _TristateSignal, _TristateDriver
 VerilogInstance, VhdlInstance = _extractHierarchy._UserVerilogInstance, _extractHierarchy._UserVhdlInstance
 
 
 def initial_value(signal: Any) -> Any:
-    return signal._init
+    """A tristate signal starts as None, so for one this is a value of its type."""
+    return tristate_of(signal)._orival if isinstance(signal, TRISTATES) else signal._init
+
+
+def tristate_of(signal: Any) -> Any:
+    """The tristate signal itself, or the one that a driver drives."""
+    return signal._sig if isinstance(signal, TristateDriver) else signal
+
+
+def drivers_of(tristate: Any) -> list[Any]:
+    return list(tristate._drivers)
 
 
 def driven_as(signal: Any) -> str | None:

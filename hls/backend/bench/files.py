@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable, Iterable
 
+from hls.backend.bench.pins import pin_state
 from hls.backend.bench.replay import Replay
 from hls.backend.bench.stream import stream_bench
 from hls.backend.bench.vectors import Recording, random_steps, record
@@ -61,25 +62,32 @@ def replay_bench(hdl: Hdl, replay: Replay) -> dict[str, str]:
     return _vector_files(hdl, ports, rows, flagged=True)
 
 
+def _driven(pin: HdlPort, row: dict[str, int]) -> str:
+    state = pin_state(pin.python_name, row)
+    return f"{int(state is not None)}{(state or 0) % (1 << pin.bits):0{pin.bits}b}"
+
+
 def _vector_files(
     hdl: Hdl, ports: list[HdlPort], rows: Iterable[tuple[dict[str, int], str]], flagged: bool
 ) -> dict[str, str]:
     """If it is `flagged`, a line starts with a bit that says whether its outputs are checked."""
     bench, suffix = f"tb_{hdl.top}", SUFFIXES[hdl.language]
     inputs, outputs = ([port for port in ports if port.output == side] for side in (False, True))
-    widest = max((port.bits for port in ports), default=1)
+    pins = [port for port in inputs if port.inout]
+    widest = max((port.bits + port.inout for port in ports), default=1)
     text = render(
         f"vector_bench{suffix}",
         top=hdl.top,
         bench=bench,
         inputs=inputs,
-        outputs=outputs,
+        outputs=outputs + pins,
         widest=widest,
         flagged=flagged,
     )
     columns = [(port.python_name, 1 << port.bits, f"0{port.bits}b") for port in inputs + outputs]
     lines, count = io.StringIO(), 0
     for row, flag in rows:
-        lines.write(flag + " ".join([format(row[name] % size, form) for name, size, form in columns]) + "\n")
+        words = [format(row[name] % size, form) for name, size, form in columns]
+        lines.write(flag + " ".join(words + [_driven(port, row) for port in pins]) + "\n")
         count += 1
     return {bench + suffix: text, f"{bench}_vectors.txt": f"{count}\n{lines.getvalue()}"}

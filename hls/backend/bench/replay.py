@@ -5,20 +5,26 @@ own. So whatever a clock edge must, or must not, see gets a step before or after
 """
 
 import functools
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
+from hls.backend.bench.pins import PulledTrace
 from hls.backend.rtl.hdl import Hdl
+from hls.compiler.interpret.simulator import Simulator
 from hls.compiler.ir.netlist import Edge, Memory, Net, Process
+from hls.compiler.ir.pins import Pin
 from hls.myhdl_compat.bench_recorder import PortTrace
 
+MOST_PULLS = 16  # combinations of pull-ups and pull-downs that are tried
 Row = dict[str, Any]
 _Edges = frozenset[tuple[str, bool]]
 
 
 class Replay:
     def __init__(self, hdl: Hdl, trace: PortTrace) -> None:
-        self.trace, source = trace, hdl.modules[0]
+        self.trace: PortTrace | PulledTrace = trace
+        source = hdl.modules[0]
         self._module = module = source.module
         named = list(zip(hdl.ports, source.ports, strict=True))
         self._inputs = {port.python_name: own.net for port, own in named if not port.output}
@@ -29,6 +35,40 @@ class Replay:
         self.triggers = self._clocks | {name for name, net in self._inputs.items() if net in timing}
         self._phases = functools.cache(self._phases_at)
         self.races: dict[str, float] = {}  # inputs that changed with an edge which sees both values, and when
+        self.notes: list[str] = []
+        self._pins = {port.python_name: own for port, own in named if isinstance(own, Pin)}
+        self.triggers |= {name for name, pin in self._pins.items() if pin.level in timing}
+        if self._pins:
+            self._pull_pins(trace, [name for name, pin in self._pins.items() if pin in source.read_pins])
+
+    def _pull_pins(self, trace: PortTrace, read: list[str]) -> None:
+        """A pin that floats has a level on a board too. The block's Python shows which one it expects."""
+        idle = {name: pin.net.init for name, pin in self._pins.items()}
+        self.trace = PulledTrace(trace, idle)
+        floating = sorted(self.trace.check().intersection(read))
+        choices = [(idle[name], self._pins[name].net.shape.range.wrap(-1)) for name in floating]
+        trials = itertools.islice(itertools.product(*choices), MOST_PULLS)
+        for levels in trials if floating and not self._module.black_boxes else ():
+            self.trace = PulledTrace(trace, idle | dict(zip(floating, levels, strict=True)))
+            if self._netlist_agrees():
+                break
+        else:
+            self.trace = PulledTrace(trace, idle)
+        pulls = self.trace.pulls
+        self.notes += [
+            f"where the bench lets '{name}' float, it is pulled to {pulls[name]}" for name in floating
+        ]
+
+    def _netlist_agrees(self) -> bool:
+        netlist = Simulator(self._module)
+        outputs = [port.net for port in self._module.ports if port.output]
+        unchecked = {pin.value for pin in self._pins.values()}  # it is anything while the pin is let go
+        for _, row, settled in self.steps():
+            values = netlist.step({name: row[name] for name in self._inputs})
+            for net in outputs if settled else ():
+                if net not in unchecked and (values[net.name] - row[net.name]) % (1 << net.shape.bits):
+                    return False
+        return True
 
     def steps(self) -> Iterator[tuple[float, Row, bool]]:
         """The time, all ports, and whether the outputs have settled, and so are to be checked.
@@ -92,5 +132,6 @@ class Replay:
         # A clock that is made inside comes some delta cycles later, when the new value has arrived.
         later = reads([process for process in clocked if process.clock and process.clock.net not in ports])
         sides = (direct | unknown | later, behind)
-        new, old = ({name for name, net in self._inputs.items() if net in side} for side in sides)
+        sensed = self._inputs | {name: pin.level for name, pin in self._pins.items()}
+        new, old = ({name for name, net in sensed.items() if net in side} for side in sides)
         return new, old

@@ -2,18 +2,24 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any
 
 from myhdl import EnumItemType, StopSimulation, delay
 
 from hls.backend.bench.block_inputs import STEPS_PER_CYCLE, BlockInputs, Step
+from hls.backend.bench.collisions import Collisions
+from hls.backend.bench.pins import driven_by
 from hls.backend.rtl.hdl import Hdl
 from hls.compiler.frontend.processes.hierarchy import port_signals
+from hls.compiler.transforms.dual_port import dual_port_rams
+from hls.design.built_block import processes_of
 from hls.design.circuit import blamed_on_user
 from hls.design.design import BlockDesign
-from hls.myhdl_compat.objects import enum_of, items_of
+from hls.myhdl_compat.objects import drivers_of, enum_of, items_of
 from hls.myhdl_compat.simulation import first_events, run_block, timed
+from hls.myhdl_compat.watching import pulled, quiet_contention
 from hls.support.errors import HlsError
 
 REFUSALS_PER_INPUT = 30  # that was asked for, before the search for more is given up
@@ -115,17 +121,27 @@ def record(design: BlockDesign, hdl: Hdl, steps: Iterable[Step]) -> Recording:
     """Plays the steps from power-up, as far as the first at which the Python raises."""
     recording, signals = Recording(), port_signals(design.built.ports)
 
+    pins = {port.python_name: port.init for port in hdl.ports if port.inout}
+    drivers = {name: drivers_of(signals[name]) for name in pins}
+    rams = dual_port_rams(hdl.modules[0].module.processes)
+
     def play() -> Iterator[Any]:
         for step in itertools.chain([{}], steps):
             for name, value in step.items():
                 signals[name].next = _typed(signals[name].val, value)
             yield delay(1)
+            row = {name: int(wire.val) for name, wire in signals.items()}
+            for name in pins:
+                row |= driven_by(name, drivers[name])
             recording.steps += [step] if recording.rows else []
-            recording.rows.append({name: int(wire.val) for name, wire in signals.items()})
+            recording.rows.append(row)
         raise StopSimulation
 
     try:
-        with design.built.at_power_up(), blamed_on_user("the simulation stopped"):
+        with design.built.at_power_up(), blamed_on_user("the simulation stopped"), ExitStack() as outside:
+            signals |= {name: outside.enter_context(pulled(signals[name], pins[name])) for name in pins}
+            outside.enter_context(quiet_contention())
+            Collisions(rams).watch(processes_of(design.built.instance))
             woken = first_events(hdl.modules[0].module.late_starters)
             run_block([design.built.instance, woken, timed(play())])
     except HlsError as error:

@@ -12,8 +12,10 @@ from hls.compiler.emit.names import Names, legal
 from hls.compiler.emit.verilog import write_verilog
 from hls.compiler.frontend.processes.module import read_block
 from hls.compiler.ir.netlist import Module, Shape
+from hls.compiler.ir.pins import pins_of
 from hls.compiler.kernel_stage import KernelStage
 from hls.compiler.transforms.clocks import clock_inputs
+from hls.compiler.transforms.dual_port import limits_of_rams
 from hls.compiler.transforms.unmodelled import unmodelled
 from hls.design.circuit import blamed_on_user, pin_signals, reset_signal, stage_circuit
 from hls.design.design import BlockDesign, Design, StreamDesign
@@ -34,6 +36,7 @@ class HdlPort:
     shape: Shape
     init: int = 0
     modelled: bool = True  # false for an output that comes from the user's own HDL over a Python stub
+    inout: bool = False  # a tristate pin. As an input, it holds while the circuit lets go.
 
     @property
     def bits(self) -> int:
@@ -106,19 +109,23 @@ def _convert_block(design: BlockDesign, language: str) -> Hdl:
         module = read_block(
             built.instance, _in_argument_order(built.instance, built.ports), design.name, language
         )
-    python_names = [port.net.name for port in module.ports]
+    python_names = [port.net.name for port in module.ports]  # what drives the pins comes last
     clocks, unknown = clock_inputs(module), unmodelled(module)
+    unknown |= {pin.net for pin in pins_of(module) if pin.level in unknown}
     modelled = [port.net not in unknown for port in module.ports]
     source = ModuleSource(module)
     ports = [
-        HdlPort(source.names[port.net], name, port.output, port.net.shape, port.net.init, known)
-        for port, name, known in zip(source.ports, python_names, modelled, strict=True)
+        HdlPort(source.names[p.net], name, p.output, p.net.shape, p.net.init, known, p.net in source.pins)
+        for p, name, known in zip(source.ports, python_names, modelled, strict=False)
     ]
     notes = [
         f"port '{port.python_name}' is called '{port.name}' in the HDL: Verilog or VHDL forbids its name"
         for port in ports
         if port.name != port.python_name
     ]
+    if read := ", ".join(f"'{pin.net.name}'" for pin in source.read_pins):
+        notes.append(f"while nothing drives {read}, Python reads None, and a chip the board's level")
+    notes += limits_of_rams(module)
     if stubbed := ", ".join(f"'{port.python_name}'" for port in ports if not port.modelled):
         notes.append(f"the Python has no model of {stubbed}, so only Verilog against VHDL can check that")
     files = {**_support(language), source.name + SUFFIXES[language]: module_text(source, language)}

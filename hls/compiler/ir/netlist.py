@@ -55,6 +55,7 @@ class Memory:
     shape: Shape
     depth: int
     init: tuple[int, ...] = ()
+    source: Any = None  # the user's list of signals or Ram
 
     def word(self, index: int) -> int:
         return self.init[index] if index < len(self.init) else 0

@@ -22,6 +22,10 @@ class Pin(Port):
     def enable_name(port: str) -> str:
         return f"{port}.oe"
 
+    @staticmethod
+    def driver_name(port: str, number: int | str = "") -> str:
+        return f"{port}.driver{number}"
+
 
 def pins_of(module: Module) -> list[Pin]:
     return [port for port in module.ports if isinstance(port, Pin)]

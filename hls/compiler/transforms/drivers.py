@@ -14,7 +14,11 @@ def writers_of(module: Module) -> dict[Net | Memory, list[Process | BlackBox]]:
 
 
 def check_single_drivers(module: Module) -> None:
-    for target, (first, *others) in writers_of(module).items():
+    """But for the ports of a RAM."""
+    for target, writers in writers_of(module).items():
+        if isinstance(target, Memory) and all(isinstance(each, Process) and each.clock for each in writers):
+            continue
+        first, *others = writers
         for second in others:
             location = second.drives[target].location if isinstance(second, Process) else None
             raise HlsError(

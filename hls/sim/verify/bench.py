@@ -7,9 +7,10 @@ from hls.backend.bench.files import replay_bench
 from hls.backend.bench.replay import Replay
 from hls.backend.rtl.hdl import Hdl
 from hls.compiler.interpret.simulator import Simulator
+from hls.compiler.transforms.dual_port import Collision
 from hls.design.design import BenchRecord
 from hls.sim.engines.hdl_simulators import Bench, bench_folder
-from hls.sim.verify.block import LANGUAGES, Difference, at_port, run_vectors
+from hls.sim.verify.block import LANGUAGES, Difference, at_pins, at_port, run_vectors
 from hls.sim.verify.verdict import Request, Verdict
 from hls.support.errors import HlsError
 
@@ -18,7 +19,7 @@ _Seen = dict[tuple[int, str], int | str]
 
 def verify_record(name: str, record: BenchRecord, versions: list[Hdl], request: Request) -> Verdict:
     first = versions[0]
-    if not any(port.output for port in first.ports):
+    if not any(port.output or port.inout for port in first.ports):
         raise HlsError(f"'{name}' drives none of its ports, so there is nothing to compare", record.place)
     found = _account(record, first)
     found.notes = list(dict.fromkeys([*record.notes, *(note for hdl in versions for note in hdl.notes)]))
@@ -31,6 +32,7 @@ def verify_record(name: str, record: BenchRecord, versions: list[Hdl], request: 
                 request.on_difference(side, text)
                 found.notes += _on_races(replay)
         found.failures.setdefault(side, None)
+        found.notes += [text for text in replay.notes if text not in found.notes]
 
     if not any(hdl.modules[0].module.black_boxes for hdl in versions):
         netlist = Simulator(first.modules[0].module, request.coverage)
@@ -77,7 +79,12 @@ def _in_netlist(netlist: Simulator, hdl: Hdl, replay: Replay) -> Difference | No
     for step, (_, row, settled) in enumerate(replay.steps()):
         changes = {name: row[name] for name in inputs if last.get(name) != row[name]}
         last |= changes
-        values = netlist.step(changes)
+        try:
+            values = netlist.step(changes)
+        except Collision as error:
+            return Difference(error.message, step)
+        if settled and (difference := at_pins(hdl, step, values, row)):
+            return difference
         for port, name in outputs if settled else ():
             if (values[name] - row[name]) % (1 << port.bits):
                 seen = port.shape.range.wrap(values[name])

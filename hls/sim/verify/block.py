@@ -8,9 +8,11 @@ from dataclasses import dataclass
 
 from hls.backend.bench.block_inputs import STEPS_PER_CYCLE, Step
 from hls.backend.bench.files import vector_bench
+from hls.backend.bench.pins import pin_state
 from hls.backend.bench.vectors import Exploration, Recording, explore, record
 from hls.backend.rtl.hdl import Hdl, HdlPort
 from hls.compiler.interpret.simulator import Simulator
+from hls.compiler.transforms.dual_port import Collision
 from hls.design.design import BlockDesign
 from hls.sim.engines.hdl_simulators import Bench, bench_folder, verdict
 from hls.sim.verify.shrink import Budget, fewest, nearest_zero
@@ -33,7 +35,7 @@ _Check = Callable[[Recording], Difference | None]
 
 def verify_block(design: BlockDesign, versions: list[Hdl], request: Request) -> Verdict:
     first = versions[0]
-    if not any(port.output for port in first.ports):
+    if not any(port.output or port.inout for port in first.ports):
         raise HlsError(f"'{design.name}' drives none of its ports, so there is nothing to compare")
     tried = explore(design, first, request.count, request.seed)
     found = _account(first, tried, request.count)
@@ -74,7 +76,8 @@ def _account(hdl: Hdl, tried: Exploration, count: int) -> Verdict:
         found.checked += f", in {len(tried.runs):,} runs from power-up, the longest of {longest:,}"
     if tried.refusal:
         cause = str(tried.refusal).splitlines()[0]
-        found.notes.append(f"{tried.refused:,} inputs were left out, as the Python raises on them: {cause}")
+        why = "they have no meaning" if isinstance(tried.refusal, Collision) else "the Python raises on them"
+        found.notes.append(f"{tried.refused:,} inputs were left out, as {why}: {cause}")
     if not tried.complete:
         found.checked += f", short of the {count:,} asked for"
         found.notes.append(f"no more {unit} were found on which the Python does not raise")
@@ -85,11 +88,25 @@ def _in_netlist(netlist: Simulator, hdl: Hdl, recording: Recording) -> Differenc
     netlist.power_up()
     outputs = [port for port in hdl.ports if port.output]
     for step, (changes, row) in enumerate(zip([{}, *recording.steps], recording.rows, strict=True)):
-        values = netlist.step(changes)
+        try:
+            values = netlist.step(changes)
+        except Collision as error:
+            return Difference(f"in the netlist, {error.message}", step)
         for port in outputs:
             seen, wanted = (port.shape.range.wrap(side[port.python_name]) for side in (values, row))
             if seen != wanted:
                 return _at(hdl, step, port, f"{seen} in the netlist and {wanted} in Python")
+        if difference := at_pins(hdl, step, values, row):
+            return _in_cycle(hdl, difference)
+    return None
+
+
+def at_pins(hdl: Hdl, step: int, netlist: dict[str, int], python: dict[str, int]) -> Difference | None:
+    for port in (port for port in hdl.ports if port.inout):
+        states = (pin_state(port.python_name, side) for side in (netlist, python))
+        ours, theirs = ("Z" if state is None else port.shape.range.wrap(state) for state in states)
+        if ours != theirs:
+            return at_port(step, port, f"{ours} in the netlist and {theirs} in Python")
     return None
 
 
@@ -130,13 +147,15 @@ def run_vectors(bench: Bench) -> tuple[Difference | None, dict[tuple[int, str], 
         return at_port(int(match[1]), port, text), {}
     seen = {}
     for step, name, bits in _SEEN.findall(run.log):
-        if bits.strip("01"):
+        if bits.strip("01zZ" if ports[name].inout else "01"):
             return at_port(int(step), ports[name], f"{bits} in the HDL"), {}
         seen[int(step), ports[name].python_name] = _number(ports[name], bits)
     return None, seen
 
 
 def _number(port: HdlPort, bits: str) -> int | str:
+    if not bits.strip("zZ"):
+        return "Z"
     return bits if bits.strip("01") else port.shape.range.wrap(int(bits, 2))
 
 

@@ -15,6 +15,7 @@ from hls.compiler.transforms.clocks import Clocks, Signal
 from hls.compiler.transforms.combinational import refuse_loops
 from hls.compiler.transforms.constants import Constants, propagate_constants, stays_as_declared
 from hls.compiler.transforms.drivers import check_single_drivers, writers_of
+from hls.compiler.transforms.dual_port import arrange_ports
 from hls.compiler.transforms.feedback import signals_in_loops, split_feedback
 from hls.compiler.transforms.full_case import FullCase
 from hls.compiler.transforms.liveness import remove_unused, used_bits
@@ -36,6 +37,7 @@ def simplify_and_check(module: Module, translators: list[Translator], storage: S
     known = propagate_constants(module, listed)
     remove_unused(module)
     check_single_drivers(module)
+    arrange_ports(module, {target for translator in translators for target in translator.resets})
     _check_resets(translators, writers)
     alive = [
         translator for translator in translators if translator.process.body or translator.process.on_reset

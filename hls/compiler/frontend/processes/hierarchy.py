@@ -146,4 +146,10 @@ def port_signals(ports: dict[str, Any]) -> dict[str, Any]:
                 if part in flat:
                     raise HlsError(f"two ports would both be called '{part}'", hint="Rename one of them.")
                 flat[part] = held
+    pins = {id(held) for held in flat.values()}
+    drivers = {name: held for name, held in flat.items() if isinstance(held, objects.TristateDriver)}
+    for name, driver in drivers.items():  # an interface may hold a pin's drivers beside it
+        if id(objects.tristate_of(driver)) not in pins:
+            raise HlsError(f"the port '{name}' is a driver", hint="Make its TristateSignal the port.")
+        del flat[name]
     return flat

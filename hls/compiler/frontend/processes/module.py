@@ -10,6 +10,7 @@ from hls.compiler.frontend.processes.reader import Lessons, ProcessReader
 from hls.compiler.frontend.processes.storage import Storage
 from hls.compiler.frontend.processes.translate import Translator
 from hls.compiler.frontend.processes.triggers import source_of
+from hls.compiler.frontend.processes.tristates import resolve_tristates
 from hls.compiler.frontend.processes.wires import is_shadow
 from hls.compiler.ir import ops
 from hls.compiler.ir.linear import follows_counters
@@ -36,6 +37,8 @@ def read_block(
         signals = port_signals(ports)
         hierarchy.names.update((id(signal), port) for port, signal in reversed(signals.items()))
         storage = Storage(hierarchy.names)
+        inner = [signal for signal in hierarchy.signals if isinstance(signal, objects.TRISTATES)]
+        storage.tristates = {id(each): each for each in map(objects.tristate_of, inner)}
         nets = _port_nets(signals, storage)
         module = Module(name, [], [], summary=(inspect.getdoc(instance.func) or "").partition("\n")[0])
         assigned = driven_by_model(instance) if hierarchy.black_boxes else set()
@@ -49,6 +52,7 @@ def read_block(
             writers = writers_of(module)
             module.ports = [Port(net, net in writers or net.name in (outputs or ())) for net in nets]
             _check_inputs(module, outputs)
+            resolve_tristates(module, storage)
             simplify_and_check(module, translators, storage)
     except HlsError as error:
         error.location = error.location or block_place(instance)
@@ -64,6 +68,8 @@ def read_block(
 
 def _port_nets(signals: dict[str, Any], storage: Storage) -> list[Net]:
     for name, signal in signals.items():
+        if isinstance(signal, objects.TristateSignal):
+            storage.pins.add(id(signal))
         if is_shadow(signal):
             raise HlsError(f"the port '{name}' is a shadow signal", hint="Make the port a plain Signal.")
     return list(dict.fromkeys(storage.net(signal) for signal in signals.values()))
@@ -135,6 +141,8 @@ def _joined(net: Net, storage: Storage) -> Process:
 
 
 def _follows(signal: Any) -> bool:
+    if isinstance(signal, objects.TRISTATES):
+        return False
     return objects.follows_another(signal) and not is_shadow(signal) and hasattr(signal, "toVerilog")
 
 

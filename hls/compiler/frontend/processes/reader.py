@@ -13,8 +13,10 @@ from myhdl import Constant, EnumItemType, SignalType, intbv
 from hls.compiler.frontend.processes import bit_vectors
 from hls.compiler.frontend.processes.bit_vectors import INVERTED_BOOL, Cell, Item, Vector
 from hls.compiler.frontend.processes.hierarchy import is_signal_list
-from hls.compiler.frontend.processes.lanes import LaneReader, ReadAgain, positions
+from hls.compiler.frontend.processes.lanes import ReadAgain, positions
+from hls.compiler.frontend.processes.none_values import NoneReader
 from hls.compiler.frontend.processes.storage import Storage
+from hls.compiler.frontend.processes.tristates import Tristate
 from hls.compiler.frontend.processes.wide_shifts import WideShift
 from hls.compiler.frontend.processes.wires import A_SIGNAL, Bank, Next, Wire, is_shadow
 from hls.compiler.frontend.reading.constants import (
@@ -32,6 +34,7 @@ from hls.compiler.ir.linear import follows_counters
 from hls.compiler.ir.netlist import Drive, Memory, Net
 from hls.lang.numbers import Range
 from hls.lang.signals import Ram
+from hls.myhdl_compat import objects
 from hls.support.errors import HlsError, Location
 
 LONGEST_DICT = 4096
@@ -65,7 +68,7 @@ class _OuterCell(Cell):
         super().fill(reader, contents)
 
 
-class ProcessReader(LaneReader):
+class ProcessReader(NoneReader):
     def __init__(
         self, storage: Storage, lessons: Lessons, forced: dict[int, int], combinational: bool
     ) -> None:
@@ -126,6 +129,9 @@ class ProcessReader(LaneReader):
             return Num(ops.const(int(value.val)), INT if type(value.val) is int else self.storage.kind(value))
         if isinstance(value, SignalType):
             kind = self.storage.kind(value)
+            if isinstance(value, objects.TRISTATES):
+                enable = None if id(value) in self.storage.pins else self.storage.enable(value)
+                return Tristate(Wire(value, kind, self.storage.net(value)), enable)
             if is_shadow(value):
                 return Wire(value, kind, None)
             target, index = self.storage.locate(value)
@@ -187,6 +193,8 @@ class ProcessReader(LaneReader):
         return value
 
     def bind(self, name: str, value: Any) -> None:
+        if name in self.kept and not self.calling and self.or_none(value):
+            raise HlsError(f"'{name}' outlasts this cycle, and may be None", hint="Keep a number in it.")
         if name in self.kept and not self.calling and self.is_number(value):
             number = self.number(value)
             if A_SIGNAL in number.aliases or isinstance(number.kind, Vector):

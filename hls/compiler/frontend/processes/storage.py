@@ -18,6 +18,8 @@ from hls.support.errors import HlsError
 class Storage:
     """A list becomes an array when something indexes it by a variable, unless it is kept `apart`."""
 
+    A_BIT = (BIT, Shape.of(BIT))
+
     def __init__(self, names: dict[int, str]) -> None:
         self.names = names
         self.apart: set[int] = set()  # signals that must be nets of their own
@@ -28,6 +30,18 @@ class Storage:
         self._members: dict[Memory, list[Any]] = {}
         self._enums: dict[int, EnumType] = {}
         self.bits: dict[Net, list[Net]] = {}  # of the vectors that are split into a net for each bit
+        self.tristates: dict[int, Any] = {}  # those met so far, by id
+        self.pins: set[int] = set()  # those that are ports
+        self.idle_drives: set[object] = set()  # of a driver's value, where it lets go
+        self._enables: dict[int, Net] = {}
+
+    @staticmethod
+    def idle_value(values: Range) -> int:
+        return min(max(0, values.lo), values.hi)
+
+    def enable(self, signal: Any) -> Net:
+        """The bit that says that a tristate signal or a driver is not None."""
+        return self._enables.setdefault(id(signal), Net(f"{self.name(signal)}_enable", *self.A_BIT))
 
     def name(self, thing: Any, otherwise: str = "net") -> str:
         return self.names.get(id(thing), otherwise)
@@ -57,10 +71,9 @@ class Storage:
     def kind(self, signal: Any) -> Kind:
         value, name = objects.initial_value(signal), self.name(signal, "this signal")
         if isinstance(signal, objects.TRISTATES):
-            raise HlsError(
-                f"'{name}' is a tristate signal, and the fabric of an FPGA has no tristate nets",
-                hint="Use separate input, output and enable signals, and put the buffer at the pad.",
-            )
+            self.tristates[id(objects.tristate_of(signal))] = objects.tristate_of(signal)
+            if isinstance(value, EnumItemType):
+                raise HlsError(f"the tristate signal '{name}' holds an enum", hint="Make it an intbv.")
         if isinstance(signal, objects.DelayedSignal) and signal.delay:
             raise HlsError(f"'{name}' has a delay, which a circuit does not keep", hint="Leave out delay=.")
         if isinstance(value, bool):
@@ -93,9 +106,10 @@ class Storage:
 
     def _net(self, signal: Any) -> Net:
         if id(signal) not in self._nets:
-            self._nets[id(signal)] = self.declare(
-                self.name(signal), self.kind(signal), int(objects.initial_value(signal))
-            )
+            net = self.declare(self.name(signal), self.kind(signal), int(objects.initial_value(signal)))
+            if isinstance(signal, objects.TRISTATES):
+                net.init = self.idle_value(net.range)
+            self._nets[id(signal)] = net
         return self._nets[id(signal)]
 
     def locate(self, signal: Any) -> tuple[Net | Memory, int | None]:
@@ -131,6 +145,8 @@ class Storage:
                 )
             else:
                 memory = self._array(words)
+            if memory:
+                memory.source = words
             self._memories[id(words)] = (words, memory)
         return self._memories[id(words)][1]
 
@@ -141,7 +157,8 @@ class Storage:
                 return existing[0]
         kind = self.kind(signals[0])
         for signal in signals:
-            special = isinstance(signal, (objects.ShadowSignal, Constant)) or objects.follows_another(signal)
+            special = isinstance(signal, (objects.ShadowSignal, objects.TristateDriver, Constant))
+            special = special or objects.follows_another(signal)
             if special or id(signal) in self.apart or id(signal) in self._words or self.kind(signal) != kind:
                 return None
         if len(set(identities)) < len(signals) or isinstance(kind, Item):

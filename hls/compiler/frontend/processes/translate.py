@@ -22,6 +22,7 @@ from hls.compiler.ir.rewrite import substitute
 from hls.compiler.transforms.constants import Constants, value_of
 from hls.compiler.transforms.dead_code import remove_dead_code
 from hls.lang.signals import Ram
+from hls.myhdl_compat import objects
 from hls.support.errors import HlsError, Location
 
 
@@ -128,6 +129,8 @@ class Translator:
         """always_seq resets what it names as a target, and so not what a function assigns for it."""
         driven = self.process.drives
         located = [self.storage.locate(signal) for signal in self.source.reset_signals]
+        drivers = [each for each in self.source.reset_signals if isinstance(each, objects.TristateDriver)]
+        located += [(self.storage.enable(driver), None) for driver in drivers]
         located += [
             (self.registers[id(v)], None) for v in self.source.reset_variables if id(v) in self.registers
         ]

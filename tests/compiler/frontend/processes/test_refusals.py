@@ -156,13 +156,6 @@ mid = Signal(0)
 def one(): mid.next = a  #! 'mid' has no width | Signal(intbv(
 @always_comb
 def two(): y.next = mid
-== tristate: a=bit(), y=bit()
-pad = TristateSignal(False)
-driver = pad.driver()
-@always_comb
-def out(): driver.next = a if a else None  #! tristate | buffer at the pad
-@always_comb
-def back(): y.next = pad == 1
 == true division: a=u(4), y=u(4)
 @always_comb
 def logic(): y.next = a / 2  #! gives a float | //
