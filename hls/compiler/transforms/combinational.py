@@ -1,28 +1,12 @@
 """Combinational logic must not feed itself."""
 
-import dataclasses
 import graphlib
 
 from hls.compiler.ir.expr import Expr, Op, walk
 from hls.compiler.ir.netlist import Assign, Block, Drive, For, If, Memory, Module, Net, Var, operands
-from hls.compiler.transforms.dead_code import remove_dead_code
 from hls.support.errors import HlsError
 
 Signal = Net | Memory
-
-
-def split_self_readers(module: Module) -> None:
-    """Python runs a process again when it changes its own input. Verilog does not, so split it up."""
-    processes = []
-    for process in module.processes:
-        drives = process.drives
-        if process.clock or not any(source in drives for source in process.reads):
-            processes.append(process)
-            continue
-        for target in drives:
-            body = remove_dead_code(process.body, lambda drive, target=target: drive.target is target)  # type: ignore[misc]
-            processes.append(dataclasses.replace(process, name=f"{process.name}_{target.name}", body=body))
-    module.processes = processes
 
 
 def logic_inputs(module: Module) -> dict[Signal | Var, dict[Signal, None]]:

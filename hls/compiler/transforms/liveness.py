@@ -5,6 +5,7 @@ from typing import Any
 
 from hls.compiler.ir.expr import Expr, Op
 from hls.compiler.ir.netlist import Assign, Block, Drive, For, If, Memory, Module, Net, Process, Var, operands
+from hls.compiler.ir.ops import MAX_SHIFT
 from hls.compiler.transforms.dead_code import remove_dead_code
 
 ALL = -1  # a mask of bits. One that is negative goes on without end, as a sign does.
@@ -93,15 +94,19 @@ def _needs(item: Any, mask: int, sources: dict[Any, list[Any]]) -> Iterator[tupl
             yield expr, mask if position == 0 and not isinstance(item, If) else ALL
 
 
+def _may_be_set(expr: Expr) -> int:
+    return expr.detail if expr.is_const else ALL if expr.range.signed else (1 << expr.range.bits) - 1
+
+
 def _operand_bits(expr: Expr, mask: int) -> Iterator[tuple[Any, int]]:
     op, args = expr.op, expr.args
     up_to_top = ALL if mask < 0 else (1 << mask.bit_length()) - 1
     masks = [ALL] * len(args)
     if op in (Op.READ, Op.LOAD):
         yield expr.detail, mask
-    elif op is Op.AND and args[1].is_const:
-        masks[0] = mask & args[1].detail
-    elif op in (Op.AND, Op.OR, Op.XOR):
+    elif op is Op.AND:
+        masks = [mask & _may_be_set(other) for other in reversed(args)]
+    elif op in (Op.OR, Op.XOR):
         masks = [mask, mask]
     elif op in (Op.ADD, Op.SUB, Op.MUL):
         masks = [up_to_top, up_to_top]
@@ -109,6 +114,8 @@ def _operand_bits(expr: Expr, mask: int) -> Iterator[tuple[Any, int]]:
         masks = [ALL, mask, mask]
     elif op is Op.SHL:
         masks[0] = mask >> args[1].detail if args[1].is_const else up_to_top
+    elif op is Op.SHR and args[1].range.hi < MAX_SHIFT:
+        masks[0] = up_to_top << args[1].range.hi | (1 << args[1].range.hi) - 1
     elif op is Op.ASSUME:
         masks[0] = (1 << expr.range.bits) - 1
     elif op is Op.BITS:
