@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from myhdl import Signal, _simulator
+from myhdl import _simulator
 from myhdl._ShadowSignal import BusContentionWarning
 from myhdl._Waiter import _SignalTupleWaiter
 
@@ -29,20 +29,28 @@ def watch_assignments(process: Any, note: Callable[[Any, list[Any], int], None])
 
 
 @contextmanager
-def pulled(pin: Any, level: int) -> Iterator[Any]:
-    """Gives a signal whose value a TristateSignal has while none of its drivers drives, from power-up."""
-    pull = Signal(_like(pin._orival, level))
+def pulled(pin: Any, level: int) -> Iterator[Callable[[int], None]]:
+    """A TristateSignal has this level while none of its drivers drives. What this gives changes the level."""
+
+    def update() -> None:
+        driven = [driver._val for driver in pin._drivers if driver._val is not None]
+        pin._next = copy.copy(driven[0]) if driven else _like(pin._orival, level)
+        _simulator._siglist.append(pin)
+
+    def pull_to(new: int) -> None:
+        """In the same delta as a plain input, since the pin may be a clock."""
+        nonlocal level
+        level = new
+        update()
 
     def resolve() -> Iterator[Any]:
         while True:
-            yield (pull, *pin._drivers)
-            driven = [driver._val for driver in pin._drivers if driver._val is not None]
-            pin._next = copy.copy(driven[0] if driven else pull._val)
-            _simulator._siglist.append(pin)
+            yield tuple(pin._drivers)
+            update()
 
     pin._val, pin._next = _like(pin._orival, level), _like(pin._orival, level)
     with patched(pin, _waiter=_SignalTupleWaiter(resolve())):
-        yield pull
+        yield pull_to
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from hls.backend.bench.collisions import Collisions
 from hls.backend.bench.pins import driven_by
 from hls.backend.rtl.hdl import Hdl
 from hls.compiler.frontend.processes.hierarchy import port_signals
-from hls.compiler.transforms.dual_port import dual_port_rams
+from hls.compiler.transforms.dual_port import Collision, dual_port_rams
 from hls.design.built_block import processes_of
 from hls.design.circuit import blamed_on_user
 from hls.design.design import BlockDesign
@@ -46,20 +46,24 @@ class Exploration:
     tried: int = 0  # cycles, or inputs where there is no clock
     outside_reset: int = 0
     complete: bool = True  # as many were tried as were asked for, or all that there are
-    refused: int = 0  # inputs left out because the Python raises on them
-    refusal: HlsError | None = None  # the first
+    refused: int = 0  # inputs left out, the collisions among them
+    refusal: HlsError | None = None  # the first that the Python raised
+    collisions: list[HlsError] = field(default_factory=list)  # inputs left out because two writers meet
 
     def note_refusal(self, run: Recording) -> None:
         self.refused += run.refusal is not None
-        self.refusal = self.refusal or run.refusal
+        if isinstance(run.refusal, Collision):
+            self.collisions.append(run.refusal)
+        else:
+            self.refusal = self.refusal or run.refusal
 
 
 def explore(design: BlockDesign, hdl: Hdl, count: int, seed: int) -> Exploration:
     """An input on which the Python raises has no meaning, so another is drawn in its place."""
     inputs = BlockInputs(design, hdl, count, seed)
     found = (_explore_cycles if hdl.clocks else _explore_logic)(design, hdl, inputs, count)
-    if found.refusal and not found.tried:
-        raise found.refusal
+    if found.refused and not found.tried:
+        raise found.refusal or found.collisions[0]
     return found
 
 
@@ -121,16 +125,20 @@ def record(design: BlockDesign, hdl: Hdl, steps: Iterable[Step]) -> Recording:
     """Plays the steps from power-up, as far as the first at which the Python raises."""
     recording, signals = Recording(), port_signals(design.built.ports)
 
-    pins = {port.python_name: port.init for port in hdl.ports if port.inout}
+    pins = {port.python_name: port.init for port in hdl.ports if port.inout}  # the levels of their pulls
     drivers = {name: drivers_of(signals[name]) for name in pins}
     rams = dual_port_rams(hdl.modules[0].module.processes)
 
     def play() -> Iterator[Any]:
         for step in itertools.chain([{}], steps):
             for name, value in step.items():
-                signals[name].next = _typed(signals[name].val, value)
+                if name in pulls:
+                    pulls[name](value)
+                    pins[name] = value
+                else:
+                    signals[name].next = _typed(signals[name].val, value)
             yield delay(1)
-            row = {name: int(wire.val) for name, wire in signals.items()}
+            row = {name: int(wire.val) for name, wire in signals.items()} | pins
             for name in pins:
                 row |= driven_by(name, drivers[name])
             recording.steps += [step] if recording.rows else []
@@ -139,7 +147,7 @@ def record(design: BlockDesign, hdl: Hdl, steps: Iterable[Step]) -> Recording:
 
     try:
         with design.built.at_power_up(), blamed_on_user("the simulation stopped"), ExitStack() as outside:
-            signals |= {name: outside.enter_context(pulled(signals[name], pins[name])) for name in pins}
+            pulls = {name: outside.enter_context(pulled(signals[name], pins[name])) for name in pins}
             outside.enter_context(quiet_contention())
             Collisions(rams).watch(processes_of(design.built.instance))
             woken = first_events(hdl.modules[0].module.late_starters)

@@ -76,8 +76,13 @@ def _account(hdl: Hdl, tried: Exploration, count: int) -> Verdict:
         found.checked += f", in {len(tried.runs):,} runs from power-up, the longest of {longest:,}"
     if tried.refusal:
         cause = str(tried.refusal).splitlines()[0]
-        why = "they have no meaning" if isinstance(tried.refusal, Collision) else "the Python raises on them"
-        found.notes.append(f"{tried.refused:,} inputs were left out, as {why}: {cause}")
+        raised = tried.refused - len(tried.collisions)
+        found.notes.append(f"{raised:,} inputs were left out, as the Python raises on them: {cause}")
+    if tried.collisions:
+        cause = tried.collisions[0].message
+        found.notes.append(
+            f"{len(tried.collisions):,} inputs were left out, as they have no meaning: {cause}"
+        )
     if not tried.complete:
         found.checked += f", short of the {count:,} asked for"
         found.notes.append(f"no more {unit} were found on which the Python does not raise")

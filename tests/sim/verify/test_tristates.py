@@ -73,6 +73,18 @@ STYLES = {
             for i in range(4): y.next[i] = pins[i] ^ bus[i] ^ (pins[select] == 1)
         """,
     ),
+    "a pin as one of two clocks, and a pin that is sampled as it turns round": (
+        f"clk=bit(), scl={BIT}, bus=TristateSignal(modbv(0)[3:]), a=u(2), y=mu(3), z=u(3)",
+        """
+        driver = bus.driver()
+        @always(scl.posedge)
+        def step():
+            driver.next = a + bus if a[1] else None
+            y.next = y + z + 1
+        @always(clk.posedge)
+        def sample(): z.next = y
+        """,
+    ),
     "an inner bus that floats and clashes": (
         "a=bit(), b=bit(), c=bit(), d=u(2), y=u(6), z=u(2), out=TristateSignal(intbv(0)[2:])",
         """
@@ -188,6 +200,7 @@ def test_the_myhdl_that_is_written_has_the_pin_too(tmp_path):
         ("pin.next = a", "cannot be assigned itself"),
         ("driver.next[0] = a", "as a whole"),
         ("driver.next = pin ^ 1 if a else None", "feeds itself"),
+        ("driver.next = a\ndriver.assign(a)", "follows a signal"),
         ("if a: driver.next = 1", "latch"),
     ],
 )

@@ -105,6 +105,11 @@ def resolve_tristates(module: Module, storage: Storage) -> None:
     _refuse_own_hdl(module, storage)
     _simplify_drivers(module, storage)
     for signal in list(storage.tristates.values()):
+        for driver in filter(objects.follows_another, objects.drivers_of(signal)):
+            raise HlsError(
+                f"the driver '{storage.name(driver)}' follows a signal by .assign()",
+                hint="Assign to its .next in an @always_comb.",
+            )
         pairs = ((storage.net(driver), storage.enable(driver)) for driver in objects.drivers_of(signal))
         drivers = [(value, enable) for value, enable in pairs if enable in assigned]
         if id(signal) in storage.pins:
