@@ -29,15 +29,16 @@ def syntax_of(path: Path) -> ast.Module:
 
 def run_bench(bench: Path, design: Path, found_any: Callable[[], bool]) -> None:
     """Raises RunFailed if it fails. `found_any` says whether it has made the block so far."""
-    tree, bench = syntax_of(bench), bench.resolve()
+    file, *names = str(bench).split("::")  # as pytest names one test
+    tree, bench = syntax_of(Path(file)), Path(file).resolve()
     tests = [node for node in tree.body if _is_test(node)]
-    if not _awaits_a_runner(tests, tree):
+    if not (names or _awaits_a_runner(tests, tree)):
         with _importing_near(bench, design):
             _run_script(bench, tree)
         if found_any() or not tests:
             return
     with _importing_near(bench, design):
-        _run_pytest(bench)
+        _run_pytest(bench, names)
 
 
 def _is_test(node: ast.stmt) -> bool:
@@ -85,7 +86,7 @@ def _run_script(bench: Path, tree: ast.Module) -> None:
         raise _failure(bench, f"{failed[0]} does not pass")
 
 
-def _run_pytest(bench: Path) -> None:
+def _run_pytest(bench: Path, names: list[str]) -> None:
     if not importlib.util.find_spec("pytest"):
         raise HlsError("this bench needs pytest", Location(str(bench)), "Install it: pip install pytest")
     failed, tracer = [], sys.gettrace()
@@ -105,7 +106,7 @@ def _run_pytest(bench: Path) -> None:
     options = ["-q", "-x", "--tb=short", "--capture=sys", "-o", "addopts=", "-p", "no:cacheprovider"]
     options += ["-p", "no:faulthandler"]
     try:
-        status = pytest.main([*options, str(bench)], plugins=[Plugin()])
+        status = pytest.main([*options, "::".join([str(bench), *names])], plugins=[Plugin()])
     except (Exception, pytest.fail.Exception) as error:
         raise _failure(bench, f"pytest cannot start: {error}") from error
     finally:

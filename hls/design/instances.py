@@ -126,14 +126,21 @@ def from_bench(
             f"It must call the '{name}' of {Location(definition.file)}, and run the instance in a Simulation."
         )
         raise HlsError(f"the bench {problem}", Location(str(bench)), hint)
-    designs = []
+    designs, notes = [], []
     for built, watched, place in found:
-        if watched.traces:
+        traces = [trace for trace in watched.traces if trace.has_settled]
+        if watched.traces and not traces:
+            notes.append(f"the instance at {place} is left out, as the bench stops before its outputs settle")
+        if traces:
             built.rewind()
-            record = BenchRecord(watched.traces, place)
+            record = BenchRecord(traces, place)
             overrides = _parameters(built.ports)
             built = _with_plain_ports(design.name, built, record, guess_widths)
             designs.append(dataclasses.replace(design, given=built, record=record, overrides=overrides))
+    if not designs:
+        raise HlsError("the bench stops at time 0, before the block's outputs settle", Location(str(bench)))
+    assert designs[0].record
+    designs[0].record.notes += notes
     return designs
 
 

@@ -128,11 +128,15 @@ def _below(sub: Any, call: FrameType | None) -> list[FrameType]:
 
 
 def _is_named(frame: FrameType) -> bool:
-    """MyHDL's own calls, comprehensions and the wrappers of decorators are no level of a design."""
+    """A comprehension is no level of a design."""
+    return not (only_hands_on(frame) or frame.f_code.co_name.startswith("<"))
+
+
+def only_hands_on(frame: FrameType) -> bool:
+    """As MyHDL's own calls do, and the wrappers of decorators."""
     code = frame.f_code
     wraps = not code.co_argcount and code.co_flags & inspect.CO_VARARGS and "<locals>" in code.co_qualname
-    in_myhdl = frame.f_globals.get("__name__", "").startswith("myhdl._")
-    return not (wraps or in_myhdl or code.co_name.startswith("<"))
+    return bool(wraps) or frame.f_globals.get("__name__", "").startswith("myhdl._")
 
 
 def _grouped(subs: Sequence[Any], call: FrameType | None, scope: FrameType | None) -> list[Any]:

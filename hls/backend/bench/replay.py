@@ -36,6 +36,15 @@ class Replay:
         self._phases = functools.cache(self._phases_at)
         self.races: dict[str, float] = {}  # inputs that changed with an edge which sees both values, and when
         self.notes: list[str] = []
+        self._only_sliced = trace.only_sliced
+        self._checked_from = max(
+            (trace.first_woken.get(id(each), 0) for each in module.late_starters), default=0
+        )
+        if self._checked_from:
+            self.notes.append(
+                f"outputs are not compared before time {self._checked_from:.15g}, when Python has caught up "
+                "with what the circuit does at power-up"
+            )
         self._pins = {port.python_name: own for port, own in named if isinstance(own, Pin)}
         self.triggers |= {name for name, pin in self._pins.items() if pin.level in timing}
         if self._pins:
@@ -79,7 +88,7 @@ class Replay:
         held_back, may_join = True, False  # the row has not been given yet; more data may change in it
         for time, changes in self.trace.deltas():
             if time != now:
-                yield now, row, True
+                yield now, row, now >= self._checked_from
                 now, held_back = time, False
             for part, is_edge in self._in_order(changes, time):
                 if held_back and (is_edge or not may_join):
@@ -134,4 +143,4 @@ class Replay:
         sides = (direct | unknown | later, behind)
         sensed = self._inputs | {name: pin.level for name, pin in self._pins.items()}
         new, old = ({name for name, net in sensed.items() if net in side} for side in sides)
-        return new, old
+        return new - self._only_sliced, old

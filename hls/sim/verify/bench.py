@@ -65,10 +65,7 @@ def _account(record: BenchRecord, hdl: Hdl) -> Verdict:
                 edges[clock] += bool(changes.get(clock))
     cycles = max(edges.values(), default=None)
     amount = f"{steps:,} time steps" if cycles is None else f"{cycles:,} cycles"
-    found = Verdict(f"{amount} of the instance at {record.place}", cycles=cycles, complete=bool(steps))
-    if not steps:
-        raise HlsError("the bench stops before this instance's outputs have once settled", record.place)
-    return found
+    return Verdict(f"{amount} of the instance at {record.place}", cycles=cycles)
 
 
 def _in_netlist(netlist: Simulator, hdl: Hdl, replay: Replay) -> Difference | None:

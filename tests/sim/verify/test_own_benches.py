@@ -76,7 +76,7 @@ import random, unittest
 from design import sampler
 
 def run(gain=1, after_edge=False, wiring=lambda a, b, c: (a, b, c)):
-    clk, y = Signal(False), Signal(intbv(0)[20:])
+    clk, y = Signal(False), Signal(intbv(0)[20:], delay=1)
     inputs = [Signal(intbv(0)[4:]) for _ in range(3)]
 
     def tick():
@@ -94,6 +94,12 @@ def run(gain=1, after_edge=False, wiring=lambda a, b, c: (a, b, c)):
     simulation.run(100, quiet=1)
     simulation.run(100, quiet=1)
     simulation.quit()
+"""
+STOPS_AT_ONCE = """
+def stop():
+    raise StopSimulation
+    yield delay(1)
+Simulation(stop(), sampler(*[Signal(intbv(0)[20:]) for _ in range(5)])).run()
 """
 
 
@@ -127,6 +133,7 @@ def test_wrong_own_verilog_that_only_the_benchs_sequence_reaches():
     [
         ("run(); run(3, after_edge=True)", 2),  # with the edge, read directly, through logic and both ways
         ("run(wiring=lambda a, b, c: (a, a, ConcatSignal(b(2, 0), c(2, 0))))", 1),
+        (STOPS_AT_ONCE + "run()", 1),
         ("class Case(unittest.TestCase):\n    def test(self): run()\nunittest.main()", 1),
         ("import pytest\n@pytest.mark.parametrize('gain', [2, 3])\ndef test_it(gain): run(gain)", 2),
     ],
@@ -149,6 +156,8 @@ def test_each_instance_replays_as_python_saw_it(ending, instances):
             "class C(unittest.TestCase):\n    def test(self): self.fail()\nunittest.main(exit=False)",
             "not pass",
         ),
+        ("import hls; hls.verify(sampler, bench='bench.py')", "a bench cannot itself run a bench"),
+        (STOPS_AT_ONCE, "the bench stops at time 0"),
         ("", "the bench never makes 'sampler'"),
         ("sampler(*[Signal(False) for _ in range(5)])", "makes 'sampler', but never simulates it"),
     ],
@@ -157,6 +166,11 @@ def test_a_bench_that_proves_nothing_is_an_error(ending, message):
     write(SAMPLER, SAMPLER_BENCH + ending)
     with pytest.raises(hls.HlsError, match=message):
         hls.verify("design.py:sampler", bench="bench.py")
+
+
+def test_one_test_of_a_file_can_be_named():
+    write(SAMPLER, SAMPLER_BENCH + "def test_good(): run()\ndef test_bad(): assert False")
+    assert hls.convert("design.py:sampler", bench="bench.py::test_good")
 
 
 def test_convert_takes_ports_and_vectors_from_the_bench():
@@ -224,3 +238,46 @@ def test_a_method_in_a_package_with_two_clocks_and_a_traced_bench():
     write("", textwrap.dedent(bench))
     found = hls.verify("cores/crossing.py:Crossing.build", bench="bench.py")
     assert found and found.cycles == 50 and Path("bench.vcd").exists()
+
+
+LATE_AND_SLICED = """
+@block
+def top(clk, rst, a, b, same, y):
+    low = a(2, 0)
+
+    @always(a, b)
+    def compare():
+        same.next = a == b
+
+    @always(clk.posedge, rst.posedge)
+    def take():
+        if rst:
+            y.next = 1
+        else:
+            y.next = low
+
+    return compare, take
+
+def bench():
+    clk, rst, same = Signal(False), Signal(True), Signal(False)
+    a, b, y = (Signal(intbv(0)[4:]) for _ in range(3))
+    dut = top(clk, rst, a, b, same, y)
+    import hls
+    hls.convert(dut)
+
+    def feed():
+        for n in range(1, 21):
+            yield delay(5)
+            clk.next, rst.next, a.next, b.next = n % 2, n < 4, n % 7, n % 3
+
+    Simulation(dut, feed()).run()
+
+bench()
+"""
+
+
+def test_processes_that_start_late_and_slices_of_inputs_in_a_bench_that_converts():
+    write(LATE_AND_SLICED, "")
+    found = hls.verify("design.py:top", bench="design.py")
+    assert (found.failures, found.cycles) == ({"verilog": None, "vhdl": None}, 10)
+    assert any("not compared before time 5" in note for note in found.notes)
