@@ -9,7 +9,7 @@ from typing import Any
 from hls.compiler.frontend.processes.storage import Storage
 from hls.compiler.frontend.processes.translate import Translator
 from hls.compiler.frontend.processes.wires import is_shadow
-from hls.compiler.ir.netlist import Memory, Module, Net
+from hls.compiler.ir.netlist import Memory, Module, Net, Process
 from hls.compiler.transforms.clock_copies import merge_clock_copies
 from hls.compiler.transforms.clocks import Clocks, Signal
 from hls.compiler.transforms.combinational import refuse_loops
@@ -20,6 +20,7 @@ from hls.compiler.transforms.feedback import signals_in_loops, split_feedback
 from hls.compiler.transforms.full_case import FullCase
 from hls.compiler.transforms.liveness import remove_unused, used_bits
 from hls.compiler.transforms.power_up import obey_resets, settle
+from hls.compiler.transforms.reachable_values import ReachableValues
 from hls.compiler.transforms.split_bits import split_into_bits
 from hls.lang.signals import Ram
 from hls.support.errors import HlsError
@@ -36,6 +37,9 @@ def simplify_and_check(module: Module, translators: list[Translator], storage: S
     inputs = {translator: translator.process.reads for translator in translators}
     known = propagate_constants(module, listed)
     remove_unused(module)
+    _check_flip_flops(translators, known, storage)
+    if storage.stale:
+        return
     check_single_drivers(module)
     arrange_ports(module, {target for translator in translators for target in translator.resets})
     _check_resets(translators, writers)
@@ -69,6 +73,19 @@ def _starts_late(translator: Translator) -> bool:
     return not translator.source.edges and not translator.source.runs_at_start
 
 
+def _check_flip_flops(translators: list[Translator], known: Constants, storage: Storage) -> None:
+    """A third edge or an asynchronous load is no fault where it is tied off."""
+    faults = {translator: translator.no_flip_flop for translator in translators if translator.no_flip_flop}
+    for translator in faults:
+        storage.stale |= translator.tie_off(known)
+    for translator, fault in faults.items() if not storage.stale else ():
+        edges = translator.storage_behind(signal for signal, _ in translator.source.edges)
+        if translator.process.body or any(
+            net in known and not stays_as_declared(net, known) for net in edges
+        ):
+            raise fault
+
+
 def _check_sensitivity(translator: Translator, known: Constants) -> None:
     reads = set(translator.process.reads) if translator.unwatched else set()
     for read, location in translator.unwatched:
@@ -89,8 +106,9 @@ def _check_latches(module: Module, translators: list[Translator], known: Constan
         return
     used, late = used_bits(module), {t.process for t in translators if _starts_late(t)}
     full_case = FullCase(p for p in module.processes if p.clock is None and p not in late)
+    reachable = ReachableValues(module)
     for translator in suspects:
-        for latch in translator.latches_given(known):
+        for latch in translator.latches_given(known, reachable.facts_about(translator.process.reads)):
             bits = 0 if stays_as_declared(latch.target, known) else latch.bits & used.get(latch.target, 0)
             if bits and not full_case.always_assigns(latch.body, (latch.target, latch.word), bits):
                 raise HlsError(
@@ -160,13 +178,15 @@ def _warn_of_active_resets(module: Module, translators: list[Translator], moved:
 
 
 def _check_next_reads(module: Module, translators: list[Translator], writers: dict[Any, list[Any]]) -> None:
-    """Logic runs again once the signal has changed. A clocked process does not."""
+    """Logic runs again once the signal has changed, and has settled when a port's edge comes."""
     inputs = {port.net for port in module.ports if not port.output}
-    for translator in (translator for translator in translators if translator.source.edges):
-        for target, location in translator.reader.next_reads.items():
-            if target in inputs or any(
-                writer is not translator.process for writer in writers.get(target, ())
-            ):
+    for translator in translators:
+        process = translator.process
+        for target, location in translator.reader.next_reads.items() if process.clock else ():
+            others = [writer for writer in writers.get(target, ()) if writer is not process]
+            from_port = process.clock and process.clock.net in inputs
+            settled = from_port and all(isinstance(other, Process) and not other.clock for other in others)
+            if target in inputs or (others and not settled):
                 raise HlsError(
                     f"'{target.name}' is assigned elsewhere, so what reading .next gives depends on which "
                     "process Python runs first",

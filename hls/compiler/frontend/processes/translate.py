@@ -17,9 +17,10 @@ from hls.compiler.frontend.reading.kinds import BOOL
 from hls.compiler.frontend.reading.values import Num
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op, walk
-from hls.compiler.ir.netlist import Block, Counter, Drive, Edge, For, If, Memory, Net, Process, flatten
+from hls.compiler.ir.facts import Facts
+from hls.compiler.ir.netlist import Block, Counter, Drive, Edge, For, If, Memory, Net, Process, Shape, flatten
 from hls.compiler.ir.rewrite import substitute
-from hls.compiler.transforms.constants import Constants, value_of
+from hls.compiler.transforms.constants import Constants, stays_as_declared, value_of
 from hls.compiler.transforms.dead_code import remove_dead_code
 from hls.lang.signals import Ram
 from hls.myhdl_compat import objects
@@ -48,6 +49,8 @@ class Translator:
     # These are faults only if they outlast the constants and the dead code of the whole module.
     latches: list[Latch] = field(default_factory=list)
     unwatched: list[tuple[Any, Location | None]] = field(default_factory=list)  # read, but do not wake it
+    no_flip_flop: HlsError | None = None  # its edges and what they load fit none
+    tied: dict[int, int] = field(default_factory=dict)  # by id: the signals that turned out to be constant
 
     def translate(self) -> list[Process]:
         """The process, after any wiring that it needs."""
@@ -55,18 +58,22 @@ class Translator:
         source = self.source
         self.kept = KeptVariables(source, self.storage)
         self.process = Process(self.name, [], source.location)
-        if not source.edges:
+        self.no_flip_flop = None
+        edges = [edge for edge in source.edges if id(edge[0]) not in self.tied] or source.edges[:1]
+        if not edges:
             self._combinational()
-        elif len(source.edges) == 1:
-            self._clocked()
+        elif len(edges) == 1:
+            self._clocked(*edges[0])
         else:
-            self._clocked_with_own_reset()
+            self._clocked_with_own_reset(edges)
         return [*self.wiring, self.process]
 
-    def _read(self, forced: dict[int, int]) -> Block:
+    def _read(self, forced: dict[int, int], facts: Facts | None = None) -> Block:
+        forced = {**forced, **self.tied}
         while True:
             reader = self.reader = ProcessReader(self.storage, self.lessons, forced, not self.source.edges)
             reader.scope, block = self.source.scope, reader.path.block
+            reader.path.facts = facts or Facts()
             cells = {key: self._start_register(key) for key in self.lessons.registers}
             try:
                 reader.read_process(self.kept.start(reader))
@@ -110,8 +117,8 @@ class Translator:
             self.wiring.append(Process(f"{net.name}_wiring", [Drive(net, value)], self.source.location))
         return Edge(net, rising)
 
-    def _clocked(self) -> None:
-        (clock, rising), reset, process = self.source.edges[0], self.source.reset, self.process
+    def _clocked(self, clock: Any, rising: bool) -> None:
+        reset, process = self.source.reset, self.process
         process.clock = self._edge(clock, rising)
         forced = {id(clock): int(rising)}
         if reset is None:
@@ -152,15 +159,12 @@ class Translator:
                     block.append(Drive(target, ops.const(target.word(index)), index=ops.const(index)))
         return block
 
-    def _clocked_with_own_reset(self) -> None:
-        form = "Write `if reset == 1:` with constants in it, and the rest under `else:`; or use @always_seq."
-        edges, process = self.source.edges, self.process
+    def _clocked_with_own_reset(self, edges: list[tuple[Any, bool]]) -> None:
+        process = self.process
         self._read({})
         tested = [edge for edge in edges if id(edge[0]) in self.reader.reads]
         if len(edges) != 2 or edges[0][0] is edges[1][0] or not tested:
-            raise HlsError(
-                "a flip-flop has one clock edge, and one asynchronous reset", self.source.location, form
-            )
+            return self._stand_in(edges, "a flip-flop has one clock edge, and one asynchronous reset", None)
         # Where the level of the clock is tested too, the reset is the one that overrules the other.
         faults: list[Location | None] = []
         for reset, active in tested:
@@ -169,12 +173,35 @@ class Translator:
                 break
             faults.append(getattr(loads[0], "location", None))
         else:
-            raise HlsError(
-                "an asynchronous reset can only load constants", faults[-1] or self.source.location, form
-            )
+            return self._stand_in(edges, "an asynchronous reset can only load constants", faults[-1])
         clock, rising = next(edge for edge in edges if edge[0] is not reset)
         process.clock, process.reset = self._edge(clock, rising), self._edge(reset, active)
         process.body = self._read({id(reset): int(not active), id(clock): int(rising)})
+
+    def _stand_in(self, edges: list[tuple[Any, bool]], fault: str, location: Location | None) -> None:
+        """A process with the same inputs and outputs, until it is known what is constant or dead."""
+        form = "Write `if reset == 1:` with constants in it, and the rest under `else:`; or use @always_seq."
+        self.no_flip_flop = HlsError(fault, location or self.source.location, form)
+        levels = ops.concat([(ops.read(self._edge(*edge).net), 1) for edge in edges])
+        net = Net("edges", levels.range, Shape.of(levels.range))
+        self.wiring.append(Process("edges", [Drive(net, levels)]))
+        self.process.clock, self.process.on_reset, self.process.body = Edge(net), [], self._read({})
+
+    def tie_off(self, known: Constants) -> bool:
+        """Notes its signals that keep their declared values. False if none is new."""
+        kept = {signal: value for signal, value in known.items() if stays_as_declared(signal, known)}
+        before = len(self.tied)
+        self.tied |= self._constant_among(
+            [*(signal for signal, _ in self.source.edges), *self._reads()], kept
+        )
+        return len(self.tied) > before
+
+    def _reads(self) -> list[Any]:
+        return [read for read, _ in self.reader.reads.values() if not isinstance(read, (list, Ram))]
+
+    def _constant_among(self, signals: list[Any], known: Constants) -> dict[int, int]:
+        values = {id(s): substitute(self._value(s), lambda expr: value_of(expr, known)) for s in signals}
+        return {key: value.detail for key, value in values.items() if value.is_const}
 
     @staticmethod
     def _is_constant(step: Any) -> bool:
@@ -222,16 +249,11 @@ class Translator:
                     0, Drive(target, ops.const(init), location, None if word is None else ops.const(word))
                 )
 
-    def latches_given(self, known: Constants) -> list[Latch]:
-        """The latches that are left when the paths which these constants rule out are not read."""
-        forced: dict[int, int] = {}
-        for key, (read, _) in self.reader.reads.items():
-            if not isinstance(read, (list, Ram)):
-                value = substitute(self._value(read), lambda expr: value_of(expr, known))
-                forced |= {key: value.detail} if value.is_const else {}
+    def latches_given(self, known: Constants, facts: Facts) -> list[Latch]:
+        """The latches that are left when the paths which these rule out are not read."""
         again = copy.copy(self)
         try:
-            body = again._read(forced)
+            body = again._read(self._constant_among(self._reads(), known), facts)
         except HlsError:  # with these values, some path can only raise
             return self.latches
         return _latches(again.reader, body)

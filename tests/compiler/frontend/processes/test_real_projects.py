@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from hls import HlsError
 from hls.backend.rtl.hdl import convert_design
 from hls.design.load import load_design
 from hls.sim.verify.run import verify
@@ -119,6 +120,16 @@ def copy():
     y.next = carry ^ a ^ b
 @always(a, w)
 def itself(): w.next = ((w << 1) + a) % 16
+== chain through a loop with a variable: a=u(6), y=u(6)
+seen = u(6)
+@always_comb
+def chain():
+    odd = False
+    for i in range(6):
+        y.next[i] = odd ^ a[i]
+        if a[i]: odd = odd ^ seen[i]
+@always_comb
+def copy(): seen.next = y
 == chain through two lists: c=bit(), a=u(4), y=bit()
 carry, seen = [bit() for _ in range(5)], [bit() for _ in range(5)]
 @always_comb
@@ -138,6 +149,45 @@ def logic():
     z.next = (1 << far) & 0xF0
     w.next = 2**far - 1
     v.next = (a << (far * 2))[5]
+== wide shift as a mask: a=u(8), n=u(14), k=u(3), y=u(8), z=mu(6)
+@always_comb
+def logic():
+    far = n if k == 7 else k
+    y.next = a & ((1 << far) - 1)
+    z.next = (a << far) >> a[2:]
+== states that are never reached: +a=u(2), y=u(2), z=u(2)
+phase, state, following = u(2), u(3, 1), u(3, 1)
+@always_seq(clk.posedge, reset=rst)
+def step():
+    phase.next = 0 if phase == 2 else phase + 1
+    state.next = following
+@always_comb
+def logic():
+    if phase == 0: y.next = a
+    elif phase == 1: y.next = 1
+    elif phase == 2: y.next = 2
+    if state == 1: following.next, z.next = 2, a
+    elif state == 2: following.next, z.next = 4 if a else 1, 0
+    elif state == 4: following.next, z.next = 1, 3
+== asynchronous inputs that are tied off: clk=bit(), clear=bit(), d=u(2), y=u(2), z=u(2, 2), w=u(2)
+preset, first, unread = bit(), u(2, 2), u(2)
+@always(clk.posedge, clear.posedge, preset.posedge)
+def three():
+    if clear: y.next = 0
+    elif preset: y.next = 3
+    else: y.next = d
+@always(clk.posedge, clear.posedge)
+def loads_constant(): z.next = first if clear else d
+@always(clk.posedge, preset.posedge)
+def never_loads(): w.next = y if preset else d
+@always(clk.posedge, clk.negedge)
+def dead(): unread.next = d
+== next of logic in a clocked process: clk=bit(), a=u(2), y=u(3)
+more = u(3)
+@always_comb
+def logic(): more.next = a * 2
+@always(clk.posedge)
+def hold(): y.next = more.next
 == level of the clock: clk=bit(), rst_n=bit(1), d=u(2), y=u(2), z=u(2)
 @always(clk.negedge, rst_n.negedge)
 def one():
@@ -188,6 +238,20 @@ def test_the_case_agrees(name):
 @cases(DESIGNS)
 def test_its_like_agrees(tmp_path, ports, body):
     assert_agrees(design_from(tmp_path, ports, body), count=60)
+
+
+@pytest.mark.parametrize("step", ["0 if phase == 3 else phase + 1", "a if a[0] else 0", "3 - phase"])
+def test_a_state_that_is_reached_still_makes_a_latch(tmp_path, step):
+    body = f"""
+    phase = u(2)
+    @always(clk.posedge)
+    def step(): phase.next = {step}
+    @always_comb
+    def logic():
+        if phase < 3: y.next = a
+    """
+    with pytest.raises(HlsError, match="would be a latch"):
+        convert_design(design_from(tmp_path, "clk=bit(), a=u(2), y=u(2)", body), "verilog")
 
 
 def test_what_is_constant_or_dead_is_not_in_the_hdl(tmp_path):
