@@ -1,6 +1,7 @@
 """Tristate signals, as pins and inside a design."""
 
 import dataclasses
+import re
 
 import pytest
 from click.testing import CliRunner
@@ -9,6 +10,7 @@ from hls.backend.bench.files import bench_files
 from hls.backend.bench.vectors import record
 from hls.backend.estimate.yosys import synthesise
 from hls.backend.rtl.hdl import convert_design
+from hls.backend.vendor.builds import plan_builds
 from hls.backend.vendor.constraints import core_timing
 from hls.backend.vendor.wrapper import wrap_core
 from hls.cli.app import main
@@ -153,6 +155,13 @@ def test_the_bench_sees_a_pin_that_is_driven_or_read_wrongly(language, old, new,
     )
     with bench_folder(faulty, bench_files(design, hdl)) as bench:
         assert verdict(bench.run()).endswith(failure)
+
+
+def test_a_pin_is_no_virtual_pin_to_quartus():
+    design = case("tristate_pin")
+    [build] = [each for each in plan_builds(design, convert_design(design, "vhdl")) if each.tool == "quartus"]
+    settings = build.files()["quartus/core.qsf"]
+    assert re.findall(r"VIRTUAL_PIN ON -to (\w+)", settings) == ["drive", "value", "y"]
 
 
 def test_two_drivers_of_a_pin_at_once_are_left_out(tmp_path):
