@@ -100,11 +100,15 @@ def _run_pytest(bench: Path, names: list[str]) -> None:
 
         def pytest_runtest_logreport(self, report: Any) -> None:
             if report.failed:
-                failed.append(f"{report.nodeid} does not pass")
+                failed.append(f"{report.nodeid} does not pass\n{report.longreprtext}")
+
+        def pytest_collectreport(self, report: Any) -> None:
+            if report.failed:
+                failed.append(f"pytest cannot import it\n{report.longreprtext}")
 
     # A project's options could send the tests to other processes, or start a tracer of their own.
     options = ["-q", "-x", "--tb=short", "--capture=sys", "-o", "addopts=", "-p", "no:cacheprovider"]
-    options += ["-p", "no:faulthandler"]
+    options += ["-p", "no:faulthandler", "--no-summary"]
     try:
         status = pytest.main([*options, "::".join([str(bench), *names])], plugins=[Plugin()])
     except (Exception, pytest.fail.Exception) as error:

@@ -158,6 +158,7 @@ def test_each_instance_replays_as_python_saw_it(ending, instances):
         ),
         ("import hls; hls.verify(sampler, bench='bench.py')", "a bench cannot itself run a bench"),
         (STOPS_AT_ONCE, "the bench stops at time 0"),
+        ("import absent\ndef test_it(): run()", "(?s)pytest cannot import it.*No module named 'absent'"),
         ("", "the bench never makes 'sampler'"),
         ("sampler(*[Signal(False) for _ in range(5)])", "makes 'sampler', but never simulates it"),
     ],
