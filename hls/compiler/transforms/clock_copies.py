@@ -8,7 +8,9 @@ import functools
 from hls.compiler.ir.expr import Op
 from hls.compiler.ir.netlist import Drive, Edge, Module, Net, Process, flatten
 from hls.compiler.transforms.clocks import Clocks, Signal
+from hls.compiler.transforms.combinational import logic_inputs
 from hls.compiler.transforms.constants import fold
+from hls.compiler.transforms.split_bits import split_into_bits
 from hls.support.errors import HlsError
 
 
@@ -28,6 +30,27 @@ def merge_clock_copies(module: Module, shadowed: set[Signal]) -> bool:
         process.clock = clock = timing.original(process.clock)
         process.body = fold(process.body, {clock.net: int(clock.rising)})
     return True
+
+
+def unpack_clocks(module: Module, shadowed: set[Signal]) -> None:
+    """Logic may pack a clock into a vector, beside its data. Such a vector gets a net for each bit."""
+    while vectors := [net for net in _vectors_with_clocks(module) if net not in shadowed]:
+        # Every reader sees the bits, since joining them again would count as a delta.
+        users = [process for process in module.processes if not set(vectors).isdisjoint(process.reads)]
+        split_into_bits(module, vectors, [*vectors, *(target for user in users for target in user.drives)])
+
+
+def _vectors_with_clocks(module: Module) -> list[Net]:
+    inputs, copies = logic_inputs(module), _copies(module)
+    found: dict[Net, None] = {}
+    for clock in (process.clock.net for process in module.processes if process.clock):
+        while clock in copies:
+            clock = copies[clock].net
+        sources = (source for source in inputs.get(clock, ()) if source in inputs)
+        found |= {
+            net: None for net in sources if isinstance(net, Net) and net.shape.bits > 1 and not net.enum
+        }
+    return list(found)
 
 
 def _copies(module: Module) -> dict[Net, Edge]:

@@ -10,7 +10,7 @@ from hls.compiler.frontend.processes.storage import Storage
 from hls.compiler.frontend.processes.translate import Translator
 from hls.compiler.frontend.processes.wires import is_shadow
 from hls.compiler.ir.netlist import Memory, Module, Net, Process
-from hls.compiler.transforms.clock_copies import merge_clock_copies
+from hls.compiler.transforms.clock_copies import merge_clock_copies, unpack_clocks
 from hls.compiler.transforms.clocks import Clocks, Signal
 from hls.compiler.transforms.combinational import refuse_loops
 from hls.compiler.transforms.constants import Constants, propagate_constants, stays_as_declared
@@ -38,6 +38,9 @@ def simplify_and_check(module: Module, translators: list[Translator], storage: S
     known = propagate_constants(module, listed)
     remove_unused(module)
     _check_flip_flops(translators, known, storage)
+    for translator in translators:  # the default that stands in for a latch must not count as a driver
+        if any(len(writers.get(latch.target, ())) > 1 for latch in translator.latches):
+            storage.stale |= translator.tie_off(known)
     if storage.stale:
         return
     check_single_drivers(module)
@@ -137,6 +140,7 @@ def _check_clocks(module: Module, translators: list[Translator]) -> None:
     shadowed = {source for sources in delayed.values() for source in sources}
     for translator in translators:
         shadowed.update(translator.storage_behind(s for s, _ in translator.source.edges if is_shadow(s)))
+    unpack_clocks(module, shadowed)
     if merge_clock_copies(module, shadowed):
         remove_unused(module)
     clocks = Clocks(module)

@@ -106,6 +106,25 @@ def count():
 def hold(): y.next = along
 @always(inverse.posedge)
 def fall(): z.next = n
+== clock in a vector with its data: clk=bit(), d=u(2), y=u(2), out=u(3)
+inner, n, along = bit(), mu(2), u(2)
+@always(clk.posedge)
+def count(): n.next = n + d
+@always_comb
+def pack(): out.next = concat(n, clk)
+@always_comb
+def unpack():
+    inner.next = out[0]
+    along.next = out[3:1]
+@always(inner.posedge)
+def hold(): y.next = along
+== second driver that is tied off: a=bit(), y=bit()
+off = bit()
+@always_comb
+def one(): y.next = a
+@always_comb
+def two():
+    if off: y.next = not a
 == chains through whole vectors: c=bit(), a=u(4), b=u(4), y=u(5), z=s(4), w=u(4)
 carry, seen, back = u(5), u(4), s(4)
 @always_comb
