@@ -98,6 +98,10 @@ def _run_pytest(bench: Path, names: list[str]) -> None:
         def pytest_load_initial_conftests(self) -> None:
             sys.settrace(tracer)
 
+        @pytest.hookimpl(tryfirst=True)
+        def pytest_sessionfinish(self) -> None:
+            sys.settrace(None)
+
         def pytest_runtest_logreport(self, report: Any) -> None:
             if report.failed:
                 failed.append(f"{report.nodeid} does not pass\n{report.longreprtext}")

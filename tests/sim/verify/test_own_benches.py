@@ -106,6 +106,7 @@ Simulation(stop(), sampler(*[Signal(intbv(0)[20:]) for _ in range(5)])).run()
 @pytest.fixture(autouse=True)
 def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")  # they take seconds to load
 
 
 def write(design, bench):
