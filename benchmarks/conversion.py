@@ -10,8 +10,10 @@ from typing import Any
 from myhdl import block
 
 from benchmarks.tables import Row
+from hls.backend.rtl.hdl import module_text
 from hls.compiler.emit.module_source import ModuleSource
-from hls.compiler.emit.verilog import write_verilog
+from hls.compiler.emit.module_tree import write_tree
+from hls.compiler.emit.names import Names
 from hls.compiler.frontend.processes.module import read_block
 from hls.design.circuit import pin_signals, reset_signal, stage_circuit
 from hls.design.link import Link
@@ -37,7 +39,8 @@ def convert(count: int) -> Row:
             {"s_axis": Link.of(stage.source), "m_axis": Link.of(stage.output), "pins": pin_signals(stage)}
             for _ in range(count)
         ]
-        text = write_verilog(ModuleSource(read_block(side_by_side(stage, **ports), ports, "top")))
+        source = ModuleSource(read_block(side_by_side(stage, **ports), ports, "top"))
+        text = "".join(write_tree(source, "verilog", module_text, Names()).texts.values())
     grown = (getrusage(RUSAGE_SELF).ru_maxrss - memory) / 1024
     return count, f"{len(text.splitlines()):,}", f"{time.process_time() - started:.1f}", f"{grown:.0f}"
 

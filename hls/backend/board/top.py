@@ -9,6 +9,7 @@ from hls.backend.rendering import render
 from hls.backend.rtl.hdl import SUFFIXES, Hdl, module_text
 from hls.backend.rtl.top import ONE_BIT
 from hls.blocks.io.uart import bit_period
+from hls.compiler.emit.module_tree import write_tree
 from hls.compiler.emit.names import legal
 from hls.compiler.ir.netlist import Shape
 from hls.design.design import Design, StreamDesign
@@ -80,7 +81,8 @@ def board_top(design: Design, hdl: Hdl, board: Board) -> BoardTop:
         ],
         levels={"verilog": {HIGH: "1'b1", LOW: "1'b0"}, "vhdl": {HIGH: "'1'", LOW: "'0'"}}[hdl.language],
     )
-    files = {f"board/{source.name}{suffix}": module_text(source, hdl.language), f"board/{name}{suffix}": text}
+    shell = write_tree(source, hdl.language, module_text, hdl.module_names()).files(suffix)
+    files = {f"board/{file}": contents for file, contents in {**shell, name + suffix: text}.items()}
     return BoardTop(name, files, ports, clocking.hertz)
 
 

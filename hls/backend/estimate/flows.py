@@ -120,5 +120,5 @@ def synthesis_job(files: Mapping[str, str], top: str, family: str) -> Job:
         raise HlsError(f"there is no family '{family}'", hint=did_you_mean(family, [*BLOCK_RAMS, "cyclone2"]))
     if any(_TRISTATE.search(text) for text in files.values()):
         flow = WITHOUT_PADS.format(top=top) + flow
-    script = f"{reading(files)}{flow}clean\njson -o {OUTPUT} {top}\n"
+    script = f"{reading(files)}{flow}delete t:$scopeinfo\nclean\njson -o {OUTPUT} {top}\n"
     return Job(top, script, inputs, lambda output: netlist.condense(output, top))

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +17,7 @@ class Cell:
     inputs: dict[str, list[Bit]]
     outputs: dict[str, list[Bit]]
     parameters: dict[str, int | str]
-    line: int | None  # of the Verilog
+    lines: Sequence[tuple[str, int]]  # of the Verilog, each with its module
 
     def bits(self, port: str) -> list[Bit]:
         return self.inputs.get(port) or self.outputs.get(port) or []
@@ -40,22 +41,22 @@ def condense(output: str, top: str) -> str:
     ports = module["ports"].items()
     inputs = {name: port["bits"] for name, port in ports if port["direction"] == "input"}
     outputs = {name: port["bits"] for name, port in ports if port["direction"] != "input"}
-    cells = [_cell(name, cell, top) for name, cell in module["cells"].items()]
+    cells = [_cell(name, cell) for name, cell in module["cells"].items()]
     names = {name: net["bits"] for name, net in module["netnames"].items() if not net["hide_name"]}
     return json.dumps([inputs, outputs, cells, names], separators=(",", ":"))
 
 
-def _cell(name: str, cell: dict[str, Any], top: str) -> list[Any]:
+def _cell(name: str, cell: dict[str, Any]) -> list[Any]:
     directions, connections = cell.get("port_directions", {}), cell["connections"]
     driven = [port for port in connections if directions.get(port) == "output" or port.endswith("RD_DATA")]
-    line = re.search(rf"\b{re.escape(top)}\.v:([1-9]\d*)", f"{cell['attributes'].get('src', '')} {name}")
+    lines = re.findall(r"(?<![\w/])(\w+)\.v:([1-9]\d*)", f"{cell['attributes'].get('src', '')} {name}")
     return [
         cell["type"],
         "" if cell["hide_name"] else name,
         {port: bits for port, bits in connections.items() if port not in driven},
         {port: connections[port] for port in driven},
         {key: value_of(text) for key, text in cell["parameters"].items() if KEPT_PARAMETERS.fullmatch(key)},
-        int(line[1]) if line else None,
+        [(module, int(line)) for module, line in dict.fromkeys(lines)],
     ]
 
 

@@ -120,8 +120,8 @@ def _chosen_part(design: Design, part: Part | str | None) -> Part:
 def _jobs(design: Design, hdl: Hdl, part: Part) -> dict[str, Job]:
     names = [stage.name for stage in design.stages] if isinstance(design, StreamDesign) else [design.name]
     return {
-        name: synthesis_job({f"{source.name}.v": hdl.files[f"{source.name}.v"]}, source.name, part.family)
-        for name, source in zip(names, hdl.modules, strict=True)
+        name: synthesis_job(tree.files(".v"), tree.top, part.family)
+        for name, tree in zip(names, hdl.trees, strict=True)
     }
 
 
@@ -180,8 +180,7 @@ def _steps(timing: Timing, hdl: Hdl, names: list[str], netlists: list[Netlist]) 
         if after and hop.cell and after.cell is hop.cell and hop.net is None:
             continue  # a point inside a block
         if hop.module not in origins:
-            source = hdl.modules[hop.module]
-            origins[hop.module] = Origins(source, hdl.files[f"{source.name}.v"], netlists[hop.module])
+            origins[hop.module] = Origins(hdl.trees[hop.module], netlists[hop.module])
         signal, location = origins[hop.module].of(hop)
         cell = hop.cell.type.strip("$_").upper() if hop.cell else "port"
         yield PathStep(

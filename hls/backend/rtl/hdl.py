@@ -1,4 +1,4 @@
-"""A design as HDL files: one module for each stage, and a top."""
+"""A design as HDL files: a tree of modules for each stage, and a top."""
 
 import dataclasses
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ from typing import Any
 from hls.backend.rtl.top import StageModule, TopLevel
 from hls.compiler.emit import vhdl
 from hls.compiler.emit.module_source import ModuleSource
+from hls.compiler.emit.module_tree import ModuleTree, write_tree
 from hls.compiler.emit.myhdl.module import write_myhdl
 from hls.compiler.emit.names import Names, legal
 from hls.compiler.emit.verilog import write_verilog
@@ -50,13 +51,20 @@ class Hdl:
     files: dict[str, str]  # in the order in which they compile
     ports: list[HdlPort]
     clocks: list[str]
-    modules: list[ModuleSource]  # one for each stage, or the bare block
+    modules: list[ModuleSource]  # a flat one for each stage, or for the bare block
+    trees: list[ModuleTree]  # each of those as it is written
     wiring: TopLevel | None = None
     notes: list[str] = field(default_factory=list)
 
     @property
     def overflows(self) -> list[str]:
         return list(dict.fromkeys(line for source in self.modules for line in source.module.overflows))
+
+    def module_names(self) -> Names:
+        """A scope in which to name more modules."""
+        names = Names()
+        names.claim_all([self.top, *(name for tree in self.trees for name in tree.texts)])
+        return names
 
     def with_probes(self) -> "Hdl":
         """The same files, but for a top that also brings out the links between the stages."""
@@ -72,17 +80,20 @@ def convert_design(design: Design, language: str) -> Hdl:
         assert isinstance(design, StreamDesign)
         names = Names()
         top = names.claim(design.name)
-        sources, files = [], _support(language)
-        for stage in design.stages:
+        sources, trees, files = [], [], _support(language)
+        wishes = [f"{top}_{'core' if stage.name == design.name else stage.name}" for stage in design.stages]
+        for stage, name in zip(design.stages, list(map(names.claim, wishes)), strict=True):
             show(stage.name)
-            name = names.claim(f"{top}_{'core' if stage.name == design.name else stage.name}")
             sources.append(ModuleSource(read_stage(stage, name, language)))
-            files[name + SUFFIXES[language]] = module_text(sources[-1], language)
+            trees.append(write_tree(sources[-1], language, module_text, names))
+            files |= trees[-1].files(SUFFIXES[language])
     wiring = TopLevel(top, design, [StageModule(s, m) for s, m in zip(design.stages, sources, strict=True)])
     files[top + SUFFIXES[language]] = wiring.text(language)
     ports = [HdlPort(wire.name, wire.name, wire.output, wire.shape, wire.idle) for wire in wiring.ports]
     notes = [note for source in sources for note in source.module.notes]
-    return Hdl(language, top, files, ports, ["clk"], sources, wiring, notes + _renamed_top(design.name))
+    return Hdl(
+        language, top, files, ports, ["clk"], sources, trees, wiring, notes + _renamed_top(design.name)
+    )
 
 
 def read_stage(stage: Stage, name: str, language: str | None = None) -> Module:
@@ -128,7 +139,8 @@ def _convert_block(design: BlockDesign, language: str) -> Hdl:
     notes += limits_of_rams(module)
     if stubbed := ", ".join(f"'{port.python_name}'" for port in ports if not port.modelled):
         notes.append(f"the Python has no model of {stubbed}, so only Verilog against VHDL can check that")
-    files = {**_support(language), source.name + SUFFIXES[language]: module_text(source, language)}
+    tree = write_tree(source, language, module_text, Names())
+    files = {**_support(language), **tree.files(SUFFIXES[language])}
     clock_names = [source.names[port.net] for port in source.ports if port.net in clocks]
     return Hdl(
         language,
@@ -137,6 +149,7 @@ def _convert_block(design: BlockDesign, language: str) -> Hdl:
         ports,
         clock_names,
         [source],
+        [tree],
         notes=[*module.notes, *notes, *_renamed_top(design.name)],
     )
 

@@ -1,11 +1,12 @@
 """A module of the IR, ready to be written: what it declares, and a name for each thing in every language."""
 
 import functools
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from hls.compiler.emit.names import Names, legal
 from hls.compiler.ir.expr import Op, walk
-from hls.compiler.ir.netlist import EnumType, Memory, Module, Net, Port, Shape, Table, operands
+from hls.compiler.ir.netlist import EnumType, Instance, Memory, Module, Net, Port, Shape, Table, operands
 from hls.compiler.ir.pins import Pin, pins_of
 from hls.compiler.recursion import deep_recursion
 from hls.compiler.transforms.dual_port import dual_port_rams
@@ -27,8 +28,13 @@ def table_shape(table: Table) -> Shape:
 
 class ModuleSource:
     @deep_recursion()
-    def __init__(self, module: Module) -> None:
-        self.module = buffer_outputs(module)
+    def __init__(
+        self, module: Module, children: Sequence["ModuleSource"] = (), buffered: bool = True
+    ) -> None:
+        """`children` has the source of each instance's module."""
+        self.given, self.module = module, buffer_outputs(module) if buffered else module
+        self.children = dict(zip(module.instances, children, strict=True))
+        self.joined = [port for instance in module.instances for port in instance.module.ports]
         self.name = legal(module.name)
         self.pins = {pin.net: pin for pin in pins_of(module)}
         of_pins = {net for pin in pins_of(module) for net in (pin.value, pin.enable, pin.level)}
@@ -42,11 +48,13 @@ class ModuleSource:
         roots = [expr for step in steps for expr in operands(step)]
         self.tables: list[Table] = list(dict.fromkeys(e.detail for e in walk(roots) if e.op is Op.TABLE))
         driven = {target for process in self.processes for target in process.drives}
+        driven |= {port.net for port in self.joined if port.output}
         outputs = (port.net for port in self.module.ports if port.output and port.net not in driven)
         self.constant_outputs = [net for net in outputs if net not in of_pins or net in self.storage]
         nets = [item for item in (*(port.net for port in self.ports), *self.storage) if isinstance(item, Net)]
         self.enums = {net.enum: net.shape for net in nets if net.enum}
-        visible = [port.net for port in self.ports] + [p for code in module.black_boxes for p in code.pieces]
+        visible: list[Any] = [port.net for port in (*self.ports, *self.joined)]
+        visible += [piece for code in module.black_boxes for piece in code.pieces]
         shown = {net.enum for net in visible if isinstance(net, Net)}
         self.private_enums = [enum for enum in self.enums if enum not in shown]
         self._name_all()
@@ -60,7 +68,8 @@ class ModuleSource:
         levels = {pin.level for pin in self.pins.values()}
         self.processes = [process for process in self.processes if levels.isdisjoint(process.drives)]
         read = {source for process in self.processes for source in process.reads}
-        used = read.union(*(process.drives for process in self.processes))
+        read |= {port.net for port in self.joined if not port.output}
+        used = read.union([port.net for port in self.joined], *(process.drives for process in self.processes))
         for pin in self.pins.values():
             if pin.enable.init or pin.enable in used or pin.value in used:
                 self.driven_pins.append(pin)
@@ -72,17 +81,26 @@ class ModuleSource:
     def direction(self, port: Port) -> str:
         return "inout" if port.net in self.pins else "output" if port.output else "input"
 
+    def connections(self, instance: Instance) -> Iterator[tuple[str, str]]:
+        """Each port's name in the instance's module, and the net that it joins here."""
+        child = self.children[instance]
+        for formal, actual in zip(child.ports, instance.module.ports, strict=True):
+            yield child.names[formal.net], self.names[actual.net]
+
     def _name_all(self) -> None:
-        scope = self.scope = Names()
+        self.scope = Names()
+        scope, wish = self.scope, self.module.name_of
         nets = [port.net for port in self.ports]
-        self.names: dict[Any, str] = dict(zip(nets, scope.claim_all([net.name for net in nets]), strict=True))
+        self.names: dict[Any, str] = dict(zip(nets, scope.claim_all(list(map(wish, nets))), strict=True))
         scope.claim(self.name)
         for thing in (*self.storage, *self.tables, *self.enums):
-            self.names[thing] = scope.claim(thing.name)
+            self.names[thing] = scope.claim(wish(thing))
         self.items = {e: {code: scope.claim(item) for code, item in e.items.items()} for e in self.enums}
         arrays = [*(item for item in self.storage if isinstance(item, Memory)), *self.tables]
         self.type_names: dict[Any, str] = {e: scope.claim(f"t_enum_{self.names[e]}") for e in self.enums}
         self.type_names |= {array: scope.claim(f"t_{self.names[array]}") for array in arrays}
         self.loop_name, self.unused_name = scope.claim("word"), scope.claim("unused")
         for process in self.processes:
-            self.names[process] = scope.claim(process.name.lower())
+            self.names[process] = scope.claim(wish(process).lower())
+        for instance in self.children:
+            self.names[instance] = scope.claim(f"u_{instance.label.removeprefix('u_')}")

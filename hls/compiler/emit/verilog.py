@@ -10,7 +10,7 @@ from hls.compiler.emit.hdl.process import Places, ProcessWriter, is_choice, writ
 from hls.compiler.emit.hdl.verilog_dialect import Verilog
 from hls.compiler.emit.module_source import ModuleSource, table_shape
 from hls.compiler.emit.names import comment_text
-from hls.compiler.ir.netlist import Edge, Memory, Net, Shape, Table
+from hls.compiler.ir.netlist import Edge, Instance, Memory, Net, Shape, Table
 from hls.compiler.recursion import deep_recursion
 from hls.lang.numbers import Range
 
@@ -53,6 +53,7 @@ class _ModuleWriter:
         self.wires: set[Net | Memory] = {t for w in self.writers if w.is_wiring for t in w.process.drives}
         self.wires |= {target for code in boxes for target, is_reg in code.drives.items() if not is_reg}
         self.wires |= {*source.constant_outputs, *(pin.level for pin in source.read_pins)}
+        self.wires |= {port.net for port in source.joined if port.output}
         self.named = {name for writer in self.writers for name in writer.named}
 
     def text(self) -> str:
@@ -70,6 +71,7 @@ class _ModuleWriter:
             *map(self._table, source.tables),
             [f"assign {names[net]} = {literal(net.init, net.shape)};" for net in source.constant_outputs],
             list(self._pads()),
+            *map(self._instance, source.children),
             *map(self._process, self.writers),
             *(
                 [
@@ -148,6 +150,7 @@ class _ModuleWriter:
         read |= {piece: -1 for code in source.module.black_boxes for piece in code.pieces}
         read |= {net: -1 for pin in source.driven_pins for net in (pin.net, pin.value, pin.enable)}
         read |= {pin.net: -1 for pin in source.read_pins}
+        read |= {port.net: -1 for port in source.joined if not port.output}
         items = [*(port.net for port in source.ports if not port.output), *source.storage]
         parts = [part for item in items for part in self._unread(item, read[item])]
         return [f"wire {source.unused_name} = {_gathered(parts, '')};"] if parts else []
@@ -164,6 +167,10 @@ class _ModuleWriter:
             let_go = f"{pin.net.shape.bits}'bz"
             yield f"assign {names[pin.net]} = {names[pin.enable]} ? {names[pin.value]} : {let_go};"
         yield from (f"assign {names[pin.level]} = {names[pin.net]};" for pin in self.source.read_pins)
+
+    def _instance(self, instance: Instance) -> list[str]:
+        joined = [f"    .{formal}({actual})" for formal, actual in self.source.connections(instance)]
+        return [f"{self.source.children[instance].name} {self.names[instance]} (", ",\n".join(joined), ");"]
 
     # Processes
 

@@ -10,7 +10,7 @@ from hls.compiler.emit.hdl.vhdl_dialect import Vhdl
 from hls.compiler.emit.module_source import ModuleSource, table_shape
 from hls.compiler.emit.names import comment_text
 from hls.compiler.emit.shared_ram import SharedRam
-from hls.compiler.ir.netlist import EnumType, Memory, Net, Port, Shape, Table
+from hls.compiler.ir.netlist import EnumType, Instance, Memory, Net, Port, Shape, Table
 from hls.compiler.recursion import deep_recursion
 from hls.lang.numbers import Range
 from hls.myhdl_compat.conversion import VHDL_PACKAGE, VHDL_PACKAGE_NAME
@@ -65,6 +65,7 @@ class _EntityWriter:
             ["begin"],
             [f"{names[net]} <= {literal(net.init, net.shape)};" for net in source.constant_outputs],
             list(self._pads()),
+            *map(self._instance, source.children),
             *map(self._process, self.writers),
             *(ram.committing() for ram in self.rams.values()),
             *(
@@ -143,6 +144,11 @@ class _EntityWriter:
             kind = declared(shape).partition("(")[0]
             level = f"to_x01({port})" if shape.is_bit else f"{kind}(to_x01(std_logic_vector({port})))"
             yield f"{names[pin.level]} <= {level};"
+
+    def _instance(self, instance: Instance) -> list[str]:
+        head = f"{self.names[instance]}: entity work.{self.source.children[instance].name}"
+        joined = [f"        {formal} => {actual}" for formal, actual in self.source.connections(instance)]
+        return [head, "    port map (", ",\n".join(joined), "    );"] if joined else [f"{head};"]
 
     # Processes
 

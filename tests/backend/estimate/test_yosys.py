@@ -54,7 +54,7 @@ def plain_yosys(folder, verilog, script):
 
 
 def cell(kind, inputs, outputs, **parameters):
-    return Cell(kind, "", inputs, outputs, parameters, None)
+    return Cell(kind, "", inputs, outputs, parameters, [])
 
 
 def test_contents_move_to_files_and_lines_keep_their_numbers():
