@@ -22,7 +22,7 @@ SNIPPETS = {
 
 
 def text_of(design, language):
-    return list(convert_design(design, language).files.values())[-1]
+    return "\n".join(convert_design(design, language).trees[0].texts.values())
 
 
 def test_the_bytes_depend_on_neither_folder_nor_hash_seed(tmp_path):
@@ -78,7 +78,7 @@ def test_the_emitted_myhdl_simulates_like_the_original(tmp_path, name):
 def test_verilator_finds_no_error(tmp_path):
     for number, snippet in enumerate(SNIPPETS.values()):
         text = text_of(design_from(tmp_path, *snippet), "verilog")
-        (tmp_path / f"top{number}.v").write_text(text.replace("module top ", f"module design{number} "))
+        (tmp_path / f"top{number}.v").write_text(re.sub(r"(?m)^(module )?top", rf"\1design{number}", text))
     files = sorted(file.name for file in tmp_path.glob("*.v"))
     run = tools.require("verilator").run("--lint-only", "-Wno-fatal", *files, cwd=tmp_path)
     assert run.status == 0, run.log

@@ -4,6 +4,7 @@ import dataclasses
 from collections import defaultdict
 
 from hls.compiler.ir.netlist import BlockInstance, Instance, Memory, Module, Net, Port
+from hls.compiler.ir.pins import pins_of
 from hls.compiler.recursion import deep_recursion
 from hls.compiler.transforms.hierarchy.borders import Borders, common_ancestor, lineage, used_by_top
 from hls.compiler.transforms.hierarchy.naming import Naming, name_taps
@@ -22,6 +23,7 @@ def cut(flat: Module) -> Module:
     naming, taps = Naming(borders), Taps(borders)
     names = naming.own_names()
     names[borders.top] |= {port.net: port.net.name for port in flat.ports}
+    names[borders.top] |= {pin.level: pin.level.name for pin in pins_of(flat)}
     modules: Modules = {
         block: Module(block.name, [], [], summary=block.summary, names=names[block])
         for block in borders.blocks
