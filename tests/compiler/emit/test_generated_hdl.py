@@ -39,7 +39,7 @@ def test_the_bytes_depend_on_neither_folder_nor_hash_seed(tmp_path):
             (folder / f"{name}.py").write_text(block_source(*SNIPPETS[name]))
         environment = {**os.environ, "PYTHONHASHSEED": seed, "PYTHONPATH": os.pathsep.join(sys.path)}
         printed.append(subprocess.check_output([sys.executable, "-c", script, folder], env=environment))
-    assert printed[0] == printed[1] and printed[0].count(b"endmodule") == 6
+    assert printed[0] == printed[1] and printed[0].count(b"endmodule") == 11
 
 
 def test_ports_keep_their_order_and_a_new_name_is_reported(tmp_path):
