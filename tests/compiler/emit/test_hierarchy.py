@@ -111,7 +111,7 @@ def test_values_enums_and_words_of_arrays_cross_borders_from_power_up_on(design)
 
 
 @pytest.mark.needs("iverilog", "ghdl")
-def test_a_divided_clock_is_not_delayed_on_its_way_out(tmp_path):
+def test_no_delta_comes_between_a_divided_clock_and_its_data(tmp_path):
     body = """
 @block
 def divider(clk, slow):
@@ -128,12 +128,15 @@ def sampler(slow, count, y):
     def sample():
         y.next = (y + count) * 3
     return sample
-slow, count = bit(), mu(4)
-parts = divider(clk, slow), counter(clk, rst, go, count), sampler(slow, count, y)
+slow, half, count = bit(), bit(), mu(4)
+@always(clk.posedge)
+def halve():
+    half.next = not half
+parts = divider(clk, slow), counter(clk, rst, go, count), sampler(slow, count, y), sampler(half, count, z)
 """
-    design = design_from(tmp_path, "clk=bit(), rst=reset(), go=bit(), y=mu(8)", BLOCKS + body)
-    assert list(convert_design(design, "verilog").files) == ["top_sampler.v", "top.v"]
+    design = design_from(tmp_path, "clk=bit(), rst=reset(), go=bit(), y=mu(8), z=mu(8)", BLOCKS + body)
     assert_agrees(design, 60)
+    assert list(convert_design(design, "verilog").files) == ["top_sampler.v", "top.v"]
 
 
 def test_an_array_keeps_its_users_together_and_hand_written_hdl_stays_in_the_top(tmp_path):
