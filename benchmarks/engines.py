@@ -116,9 +116,10 @@ def bare_loop_rate(design: Any, cycles: int) -> float:
 
 
 def rates(name: str = "emg_svm") -> Iterator[Row]:
-    design: Any = load_design(name)
+    wide = "fir.multipliers=48"  # so that the slow engines get beyond the filter
+    design: Any = load_design(name, [wide])
     simulate(first(1, design), "verilator")  # builds it
-    whole = cost_of(HLSFLOW, "sim", name, "--engine=verilator", "--json")
+    whole = cost_of(HLSFLOW, "sim", name, f"--set={wide}", "--engine=verilator", "--json")
     cycles = json.loads(whole.output)["cycles"]
     found = {
         "bare C++ loop": bare_loop_rate(design, cycles),
