@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from myhdl import Simulation, _Simulation, _simulator, delay, traceSignals
+from myhdl import SignalType, Simulation, _Simulation, _simulator, delay, intbv, modbv, traceSignals
 from myhdl._Waiter import _DelayWaiter
 
 from hls.myhdl_compat.elaboration import patched
@@ -36,6 +36,23 @@ class _WatchedChanges:
 
     def __delitem__(self, where: slice) -> None:
         del _simulator._siglist[where]
+
+
+class _DisturbedSignals:
+    """Stands for the signals that a simulation clears at its end. Most words of a large memory need none."""
+
+    def __iter__(self) -> Iterator[Any]:
+        return (signal for signal in _simulator._signals if not _is_as_built(signal))
+
+
+def _is_as_built(signal: Any) -> bool:
+    return (
+        type(signal) is SignalType
+        and type(signal._init) is type(signal._val) is type(signal._next) in (intbv, modbv)
+        and signal._init._val == signal._val._val == signal._next._val
+        and not (signal._eventWaiters or signal._posedgeWaiters or signal._negedgeWaiters)
+        and not (signal._slicesigs or signal._tracing or signal._name or signal._driven)
+    )
 
 
 def timed(generator: Iterator[Any]) -> Any:
@@ -71,10 +88,11 @@ def run_block(bench: Any, vcd: Path | None = None) -> None:
             ):
                 bench = traceSignals(bench)
         simulation = Simulation(bench)
-        try:
-            with patched(_Simulation, _siglist=_WatchedChanges()):
+        with patched(_Simulation, _siglist=_WatchedChanges(), _signals=_DisturbedSignals()):
+            try:
                 simulation.run(quiet=1)
-        finally:
-            simulation.quit()
+            finally:
+                if not simulation._finished:
+                    simulation.quit()
         if vcd:
             shutil.move(Path(folder) / "waves.vcd", vcd)
