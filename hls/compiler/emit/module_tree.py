@@ -10,7 +10,10 @@ from dataclasses import dataclass
 from hls.compiler.emit.module_source import ModuleSource
 from hls.compiler.emit.names import Names, legal
 from hls.compiler.ir.netlist import Module
+from hls.compiler.recursion import deep_recursion
 from hls.compiler.transforms.hierarchy.cut import cut
+from hls.compiler.transforms.rams.banks import split_into_banks
+from hls.compiler.transforms.rams.write_ports import merge_writes
 
 
 @dataclass(frozen=True)
@@ -41,10 +44,14 @@ def write_tree(
     by_hand = " ".join(p for code in flat.module.black_boxes for p in code.pieces if isinstance(p, str))
     taken.claim_all([flat.name, *re.findall(rf"(?i)\b{flat.name}_\w+", by_hand)])
 
+    @deep_recursion()
+    def with_rams(module: Module) -> Module:
+        return split_into_banks(merge_writes(module), flat.given)
+
     def add(module: Module) -> ModuleSource:
         children = [add(instance.module) for instance in module.instances]
         wish = _qualified(flat.name, module.name)
-        source = ModuleSource(dataclasses.replace(module, name=wish), children, language == "vhdl")
+        source = ModuleSource(dataclasses.replace(with_rams(module), name=wish), children, language == "vhdl")
         text = write(source, language)
         if text not in by_text:
             by_text[text], source.name = source, taken.claim(wish)
@@ -53,7 +60,7 @@ def write_tree(
         return by_text[text]
 
     top = cut(flat.given)
-    source = flat if top is flat.given else ModuleSource(top, [add(each.module) for each in top.instances])
+    source = ModuleSource(with_rams(top), [add(each.module) for each in top.instances])
     tree.sources[flat.name], tree.texts[flat.name] = source, write(source, language)
     return tree
 

@@ -44,6 +44,9 @@ class _EntityWriter:
             for memory, ports in source.dual_port_rams.items()
         }
         self._ram_named = {ram.name: ram for ram in self.rams.values()}
+        changing = {target for process in source.processes for target in process.drives}
+        changing |= {p for code in source.module.black_boxes for p in code.pieces if not isinstance(p, str)}
+        self.roms = {item for item in source.storage if isinstance(item, Memory) and item not in changing}
         self.writers, self.typed = write_processes(source, VHDL)
 
     def text(self) -> str:
@@ -111,7 +114,7 @@ class _EntityWriter:
 
     def _memory(self, memory: Memory) -> str:
         ram = self.rams.get(memory)
-        sort = "shared variable" if ram else "signal"
+        sort = "shared variable" if ram else "constant" if memory in self.roms else "signal"
         text = self._array(sort, memory, memory.shape, memory.depth, memory.init, others=0)
         return f"{text}\n{ram.declarations()}" if ram else text
 
@@ -163,15 +166,17 @@ class _EntityWriter:
         if reset := process.reset:
             body = [Branch(VHDL.test(Code(names[reset.net]), reset.rising), writer.on_reset, body)]
             watched.append(reset.net)
+        watched = [item for item in watched if item not in self.roms]
         wakers = (self.rams[item].changed if item in self.rams else names[item] for item in watched)
         closing = [line for ram in self.rams.values() if process in ram.ports for line in ram.after_port()]
         return [
             heading,
-            f"{writer.name}: process ({', '.join(wakers)}) is",
+            f"{writer.name}: process ({', '.join(wakers)}) is" if watched else f"{writer.name}: process is",
             *(f"    variable {name}: {declared(shape)};" for name, shape in writer.variables.items()),
             "begin",
             *self._lines(body, INDENT),
             *(INDENT + line for line in closing),
+            *([] if watched else [f"{INDENT}wait;"]),
             f"end process {writer.name};",
         ]
 

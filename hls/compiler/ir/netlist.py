@@ -56,6 +56,7 @@ class Memory:
     depth: int
     init: tuple[int, ...] = ()
     source: Any = None  # the user's list of signals or Ram
+    needed: int | None = None  # if fewer than `depth`: no word past these is written, or used when read
 
     def word(self, index: int) -> int:
         return self.init[index] if index < len(self.init) else 0

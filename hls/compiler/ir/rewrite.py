@@ -39,3 +39,17 @@ def rewrite(block: Block, replace: Callable[[Expr], Expr], done: dict[Expr, Expr
         else:
             result.append(step)
     return result
+
+
+def replace_drives(block: Block, replace: Callable[[Drive], Block]) -> Block:
+    """A copy of the block with other statements in the place of each Drive."""
+    result: Block = []
+    for step in block:
+        if isinstance(step, If):
+            then, otherwise = (replace_drives(side, replace) for side in (step.then, step.otherwise))
+            result.append(If(step.condition, then, otherwise, step.location))
+        elif isinstance(step, For):
+            result.append(For(step.counter, replace_drives(step.body, replace), step.location))
+        else:
+            result += replace(step) if isinstance(step, Drive) else [step]
+    return result

@@ -35,12 +35,13 @@ class RamCircuit:
         loads = [(circuit, step) for circuit, step in users if isinstance(step, Load)]
         copies = max(circuit.schedule.copies.get(array, 1) for circuit, _ in users)
         # A word for every value of the address, as one may be read before its guard is known.
+        # The HDL leaves out those past the array's end, where that saves block RAMs.
         self.addresses, words = Range.below(array.length).full, (array.range | Range(0, 0)).full
         initial = array.initial if array.initial and any(array.initial) else ()
         names = [f"{array.name}_copy{n}" for n in range(copies)] if copies > 1 else [array.name]
+        shape = Shape(words.bits, words.signed)
         self.memories = [
-            Memory(name, words, Shape(words.bits, words.signed), self.addresses.size, initial)
-            for name in names
+            Memory(name, words, shape, self.addresses.size, initial, needed=array.length) for name in names
         ]
         self.ports: dict[tuple[int, str], tuple[Net, list[User]]] = {}
         for circuit, load in loads:
