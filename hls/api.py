@@ -181,6 +181,8 @@ def verify(
     return Verification(**{key.name: getattr(found, key.name) for key in fields(Verification)})
 
 
-def estimate(design: DesignLike, part: str | None = None) -> Estimate:
+def estimate(
+    design: DesignLike, part: str | None = None, *, together: bool = False, board: str | None = None
+) -> Estimate:
     """Resources and logic delay from Yosys. Its attributes are the keys of `hlsflow estimate --json`."""
-    return estimator.estimate(_loaded(design), part)
+    return estimator.estimate(_loaded(design), part, together=together, board=board)

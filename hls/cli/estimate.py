@@ -21,11 +21,22 @@ if TYPE_CHECKING:
 @click.option(
     "--route", is_flag=True, help="Add a routed clock rate, on another vendor's part (Lattice ECP5)."
 )
+@click.option(
+    "--together", is_flag=True, help="Synthesise all the stages in one run, as a vendor's tool does."
+)
+@click.option("--board", metavar="BOARD", help="Add this board's shell, and take its part. Such as nexys3.")
 @options.data_option
 @options.set_option
 @options.json_option
 def estimate(
-    spec: str, part: str | None, route: bool, data: str | None, settings: tuple[str, ...], as_json: bool
+    spec: str,
+    part: str | None,
+    route: bool,
+    together: bool,
+    board: str | None,
+    data: str | None,
+    settings: tuple[str, ...],
+    as_json: bool,
 ) -> None:
     """Estimate the resources and the logic delay of DESIGN, with Yosys."""
     from hls.backend.estimate import summary as backend
@@ -34,7 +45,7 @@ def estimate(
 
     with options.prints_to_stderr():
         chosen = None if part is None else find_part(part)
-        result = backend.estimate(load_design(spec, settings, data), chosen, route)
+        result = backend.estimate(load_design(spec, settings, data), chosen, route, together, board)
     if as_json:
         options.print_json(dataclasses.asdict(result))
         return

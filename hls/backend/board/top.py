@@ -9,7 +9,7 @@ from hls.backend.rendering import render
 from hls.backend.rtl.hdl import SUFFIXES, Hdl, module_text
 from hls.backend.rtl.top import ONE_BIT
 from hls.blocks.io.uart import bit_period
-from hls.compiler.emit.module_tree import write_tree
+from hls.compiler.emit.module_tree import ModuleTree, write_tree
 from hls.compiler.emit.names import legal
 from hls.compiler.ir.netlist import Shape
 from hls.design.design import Design, StreamDesign
@@ -38,6 +38,7 @@ class BoardTop:
     files: dict[str, str]  # in a folder of their own, as only a vendor's tool knows the clock primitives
     ports: list[BoardPort]
     clock_hz: float
+    shell: ModuleTree
 
 
 def board_top(design: Design, hdl: Hdl, board: Board) -> BoardTop:
@@ -81,9 +82,10 @@ def board_top(design: Design, hdl: Hdl, board: Board) -> BoardTop:
         ],
         levels={"verilog": {HIGH: "1'b1", LOW: "1'b0"}, "vhdl": {HIGH: "'1'", LOW: "'0'"}}[hdl.language],
     )
-    shell = write_tree(source, hdl.language, module_text, hdl.module_names()).files(suffix)
-    files = {f"board/{file}": contents for file, contents in {**shell, name + suffix: text}.items()}
-    return BoardTop(name, files, ports, clocking.hertz)
+    shell = write_tree(source, hdl.language, module_text, hdl.module_names())
+    own = {**shell.files(suffix), name + suffix: text}
+    files = {f"board/{file}": contents for file, contents in own.items()}
+    return BoardTop(name, files, ports, clocking.hertz, shell)
 
 
 def _as_list(nets: str | list[str]) -> list[str]:

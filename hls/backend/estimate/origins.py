@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 
 from hls.backend.estimate.contents import PLACE
 from hls.backend.estimate.longest_path import Hop
@@ -16,11 +17,13 @@ from hls.support.errors import Location
 class Origins:
     """Yosys keeps the names of registers and memories, and the Verilog line of arithmetic."""
 
-    def __init__(self, tree: ModuleTree, netlist: Netlist) -> None:
+    def __init__(self, trees: Mapping[str, ModuleTree], netlist: Netlist) -> None:
         self._driven_at: dict[str, Location] = {}  # by a signal's path, such as u_bank.u_ram.words
         self._registers: set[str] = set()
-        self._note_signals(tree.sources[tree.top], "")
-        self._lines = {name: _places(tree.sources[name], text) for name, text in tree.texts.items()}
+        self._lines: dict[str, dict[int, Location | None]] = {}
+        for path, tree in trees.items():
+            self._note_signals(tree.sources[tree.top], path)
+            self._lines |= {name: _places(tree.sources[name], text) for name, text in tree.texts.items()}
         self._ports = {*netlist.inputs, *netlist.outputs}
         self._names: dict[Bit, list[str]] = defaultdict(list)
         for name, bits in netlist.names.items():

@@ -7,17 +7,17 @@ from typing import Any
 
 from hls.backend.estimate import yosys
 from hls.backend.estimate.delays import library_job
-from hls.backend.estimate.flows import synthesis_job
-from hls.backend.estimate.longest_path import Timing, Wiring, time_netlists
+from hls.backend.estimate.longest_path import Timing, time_netlists
 from hls.backend.estimate.netlist import Netlist
 from hls.backend.estimate.origins import Origins
-from hls.backend.estimate.resources import count
+from hls.backend.estimate.resources import Resources, count
 from hls.backend.estimate.route import Routed, route_on_ecp5
-from hls.backend.estimate.running import Job
-from hls.backend.rtl.hdl import Hdl, convert_design
+from hls.backend.estimate.units import Unit, units_of
+from hls.backend.estimate.vivado_rams import extra_block_rams
+from hls.backend.rtl.hdl import convert_design
 from hls.compiler.kernel_stage import KernelStage
 from hls.design.design import Design, StreamDesign
-from hls.design.targets import Part, find_part
+from hls.design.targets import Board, Part, find_board, find_part
 from hls.support import tools
 
 DEFAULT_PART = "xc7k160tffg676-2"
@@ -90,13 +90,23 @@ class Estimate:
     routed: Routed | None = None
 
 
-def estimate(design: Design, part: Part | str | None = None, route: bool = False) -> Estimate:
-    """Synthesises each stage that is not in the cache. `route` adds a clock rate on a Lattice ECP5."""
-    chosen = _chosen_part(design, part)
+def estimate(
+    design: Design,
+    part: Part | str | None = None,
+    route: bool = False,
+    together: bool = False,
+    board: Board | str | None = None,
+) -> Estimate:
+    """Synthesises each stage that is not in the cache, or all of them `together`.
+
+    `route` adds a clock rate on a Lattice ECP5. A `board` adds its shell, and its part is the default.
+    """
+    board = find_board(board) if isinstance(board, str) else board
+    chosen = _chosen_part(design, part or (board.part if board else None))
     for tool in ("yosys", "nextpnr-ecp5") if route else ("yosys",):
         tools.require(tool)
     hdl = convert_design(design, "verilog")
-    result = _estimate(design, hdl, chosen)
+    result = _estimate(design, list(units_of(design, hdl, together, board)), chosen)
     return replace(result, routed=route_on_ecp5(hdl.files, hdl.top, design.clock_hz)) if route else result
 
 
@@ -105,10 +115,10 @@ def cached_estimate(design: Design, part: Part | str | None = None) -> Estimate 
     chosen = _chosen_part(design, part)
     if tools.find("yosys") is None or not library_job().is_cached:
         return None
-    hdl = convert_design(design, "verilog")
-    if not all(job.is_cached for job in _jobs(design, hdl, chosen).values()):
+    units = list(units_of(design, convert_design(design, "verilog")))
+    if not all(unit.job(chosen.family).is_cached for unit in units):
         return None
-    return _estimate(design, hdl, chosen)
+    return _estimate(design, units, chosen)
 
 
 def _chosen_part(design: Design, part: Part | str | None) -> Part:
@@ -117,22 +127,17 @@ def _chosen_part(design: Design, part: Part | str | None) -> Part:
     return find_part(part) if isinstance(part, str) else part
 
 
-def _jobs(design: Design, hdl: Hdl, part: Part) -> dict[str, Job]:
-    names = [stage.name for stage in design.stages] if isinstance(design, StreamDesign) else [design.name]
-    return {
-        name: synthesis_job(tree.files(".v"), tree.top, part.family)
-        for name, tree in zip(names, hdl.trees, strict=True)
-    }
-
-
-def _estimate(design: Design, hdl: Hdl, part: Part) -> Estimate:
-    library, jobs = yosys.cell_library(), _jobs(design, hdl, part)
-    names, netlists = list(jobs), yosys.run_all(jobs)
-    timing = time_netlists(list(zip(netlists, _wirings(hdl), strict=True)), library)
-    counts = [count(netlist) for netlist in netlists]
+def _estimate(design: Design, units: list[Unit], part: Part) -> Estimate:
+    library = yosys.cell_library()
+    netlists = yosys.run_all({unit.name: unit.job(part.family) for unit in units})
+    made = list(zip(units, netlists, strict=True))
+    timing = time_netlists([(netlist, unit.wiring) for unit, netlist in made], library)
+    counts = [_counted(unit, netlist, part) for unit, netlist in made]
     stages = tuple(
-        StageEstimate(name, used.lut, used.ff, used.bram, used.dsp, timing.ending_in.get(index, 0) / 1000)
-        for index, (name, used) in enumerate(zip(names, counts, strict=True))
+        StageEstimate(
+            unit.name, used.lut, used.ff, used.bram, used.dsp, timing.ending_in.get(index, 0) / 1000
+        )
+        for index, (unit, used) in enumerate(zip(units, counts, strict=True))
     )
     totals: dict[str, Any] = {key: sum(getattr(stage, key) for stage in stages) for key in RESOURCES}
     available = {key: getattr(part, key) for key in RESOURCES}
@@ -145,46 +150,45 @@ def _estimate(design: Design, hdl: Hdl, part: Part) -> Estimate:
         **totals,
         available=available,
         fits=not short,
-        shortages=tuple(_shortage(design, stages, key, totals[key], available[key]) for key in short),
+        shortages=tuple(_shortage(units, stages, key, totals[key], available[key]) for key in short),
         logic_delay_ns=timing.delay_ns,
         clock_period_ns=round(1e9 / design.clock_hz, 3),
         stages=stages,
-        path=tuple(_steps(timing, hdl, names, netlists)),
+        path=tuple(_steps(timing, units, netlists)),
         uncounted=uncounted,
         tool=f"Yosys {'.'.join(tools.require('yosys').version.split('.')[:2])}",
         notes=(*FAMILY_NOTES[part.family], *_scheduling_note(design, part), *_gaps(uncounted, timing)),
     )
 
 
-def _wirings(hdl: Hdl) -> list[Wiring]:
-    if hdl.wiring is None:
-        return [{}]
-    return [{port: wire.name for port, wire in stage.connections} for stage in hdl.wiring.instances]
+def _counted(unit: Unit, netlist: Netlist, part: Part) -> Resources:
+    used = count(netlist)
+    blocks = used.bram + (extra_block_rams(unit.trees, netlist) if part.family == "xc7" else 0)
+    return replace(used, bram=int(blocks) if blocks % 1 == 0 else blocks)
 
 
 def _shortage(
-    design: Design, stages: tuple[StageEstimate, ...], key: str, used: float, available: int
+    units: list[Unit], stages: tuple[StageEstimate, ...], key: str, used: float, available: int
 ) -> Shortage:
     largest = max(stages, key=lambda stage: getattr(stage, key))
     parameters = {}
-    if isinstance(design, StreamDesign):
-        stage = design.stages[stages.index(largest)]
+    if (stage := units[stages.index(largest)].stage) is not None:
         values = {name: getattr(stage, name) for name in stage.sized_by(key)}
         parameters = {name: v if isinstance(v, int | float | None) else str(v) for name, v in values.items()}
     return Shortage(key, used, available, largest.name, getattr(largest, key), parameters)
 
 
-def _steps(timing: Timing, hdl: Hdl, names: list[str], netlists: list[Netlist]) -> Iterator[PathStep]:
+def _steps(timing: Timing, units: list[Unit], netlists: list[Netlist]) -> Iterator[PathStep]:
     origins = {}
     for hop, after in zip(timing.path, [*timing.path[1:], None], strict=False):
         if after and hop.cell and after.cell is hop.cell and hop.net is None:
             continue  # a point inside a block
         if hop.module not in origins:
-            origins[hop.module] = Origins(hdl.trees[hop.module], netlists[hop.module])
+            origins[hop.module] = Origins(units[hop.module].trees, netlists[hop.module])
         signal, location = origins[hop.module].of(hop)
         cell = hop.cell.type.strip("$_").upper() if hop.cell else "port"
         yield PathStep(
-            hop.arrival_ps / 1000, names[hop.module], cell, signal, str(location) if location else None
+            hop.arrival_ps / 1000, units[hop.module].name, cell, signal, str(location) if location else None
         )
 
 

@@ -37,6 +37,23 @@ def counter(clk, step, total):
 def ports():
     return {"clk": Signal(False), "step": Signal(modbv(0)[16:]), "total": Signal(modbv(0)[16:])}
 """
+RAM = """from myhdl import Signal, always, block, modbv
+from hls import Ram, UInt
+
+@block
+def ram(clk, write, address, data, word):
+    words = Ram(UInt[18], 5000)
+    @always(clk.posedge)
+    def port():
+        if write:
+            words[address].next = data
+        word.next = words[address]
+    return port
+
+def ports():
+    vectors = {name: Signal(modbv(0)[bits:]) for name, bits in dict(address=13, data=18, word=18).items()}
+    return {"clk": Signal(False), "write": Signal(False), **vectors}
+"""
 TINY = "{version: 1, device: tiny, family: xc7, packages: [a1], speed: 1, lut: 500, ff: 500, bram: 0, dsp: 0}"
 
 
@@ -47,6 +64,7 @@ def project(tmp_path, monkeypatch):
         "kernels.py": KERNELS,
         "pair.yaml": DESIGN,
         "counter.py": BLOCK,
+        "ram.py": RAM,
         "tiny.yaml": TINY,
     }.items():
         (tmp_path / name).write_text(text)
@@ -78,6 +96,22 @@ def test_a_bare_block_and_the_cache():
     assert "counter.py:7" in {step.place for step in result.path}
     assert cached_estimate(design) == result
     assert cached_estimate(design, "xc6slx9") is None
+
+
+def test_stages_together_and_a_boards_shell():
+    result = json.loads(run("pair.yaml", "--together", "--board", "nexys3", "--json").stdout)
+    design, shell = result["stages"]
+    assert (design["name"], design["dsp"], shell["name"]) == ("all stages", 1, "board shell")
+    assert result["part"].startswith("xc6slx16") and result["lut"] == design["lut"] + shell["lut"]
+    assert shell["lut"] > 50
+
+
+def test_a_ram_costs_its_banks_or_else_its_depth_rounded_up(monkeypatch):
+    design = load_design("ram.py:ram")
+    banked = estimate(design)
+    assert banked.bram == 2 + 0.5 and banked.ff < 4  # 4,096 and 1,024 words, read into the blocks' registers
+    monkeypatch.setattr("hls.compiler.transforms.rams.blocks.MOST_BANKS", 1)
+    assert estimate(design).bram == 4.5  # 8,192 words, four bits to a block
 
 
 def test_cyclone_ii_is_labelled_as_the_nearest_family():
