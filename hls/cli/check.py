@@ -19,16 +19,19 @@ from hls.support.files import drafted
 @click.option("--report", type=Path, metavar="F.html", help="Draw each kernel's schedule beside its source.")
 @options.json_option
 def check(spec: str, data: str | None, settings: tuple[str, ...], report: Path | None, as_json: bool) -> None:
-    """Validate DESIGN, say whether it converts, and test its kernels' circuits."""
+    """Validate DESIGN, say whether it converts and keeps up, and test its kernels' circuits."""
     from hls.backend.rtl.hdl import convert_design
     from hls.design.design import StreamDesign
     from hls.design.load import load_design
+    from hls.sim.rates import measure_rates
     from hls.sim.self_test import notes_on, self_test
 
     with options.prints_to_stderr(), drafted(report) if report else nullcontext() as page:
         design = load_design(spec, settings, data)
         both = [convert_design(design, "vhdl"), convert_design(design, "verilog")]
         tested = self_test(design)
+        if rates := measure_rates(design, both[1]):
+            rates.require_converter_served()
         if page:
             from hls.cli.html.schedules import schedule_page
 
@@ -37,12 +40,13 @@ def check(spec: str, data: str | None, settings: tuple[str, ...], report: Path |
     overflows = list(dict.fromkeys(line for hdl in both for line in hdl.overflows))
     rows, facts = [], {}
     if isinstance(design, StreamDesign):
-        notes = [*design.notes, *notes, *notes_on(tested)]
+        notes = [*design.notes, *notes, *notes_on(tested), *(rates.notes() if rates else [])]
         rows += [("data", design.data), ("input", str(design.links[0]))]
         for stage in design.stages:
             facts[stage.name] = stage.facts()
             rows += [(f"> {stage.name}", str(stage.output)), *_fact_rows(facts[stage.name])]
             rows += [("  self-test", str(tested[stage.name]))] if stage.name in tested else []
+        rows += rates.rows() if rates else []
     ports = [
         {
             "name": port.name,
@@ -56,6 +60,7 @@ def check(spec: str, data: str | None, settings: tuple[str, ...], report: Path |
     if as_json:
         result: dict[str, Any] = {"name": design.name, "top": both[0].top, "ports": ports}
         result["self_test"] = {name: asdict(each) for name, each in tested.items()}
+        result["rates"] = rates and rates.as_json()
         options.print_json({**result, "notes": notes, "overflows": overflows, "stages": facts})
         return
     sides: dict[str, list[Any]] = {"in ports": [], "out ports": []}

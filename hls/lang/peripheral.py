@@ -11,6 +11,8 @@ from hls.lang.registers import RegisterBus
 from hls.lang.signals import signal
 from hls.lang.stream import Stream
 
+MERGE_CYCLES = 2  # for which a sample may wait its turn with the console's beats
+
 
 @dataclass(frozen=True)
 class Pad:
@@ -33,6 +35,14 @@ class Taps:
     own_bus: RegisterBus = field(default_factory=RegisterBus)  # where it answers, if it `has_registers`
 
 
+@dataclass(frozen=True)
+class Sampling:
+    """In cycles: from one sample to the next, and how long the design may leave one waiting."""
+
+    period: float
+    held: int
+
+
 class Peripheral(Configurable):
     """It exists in board builds alone, beside the console. Annotated attributes are its parameters."""
 
@@ -43,6 +53,10 @@ class Peripheral(Configurable):
 
     def connect(self, source: Payload, output: Payload, clock_hz: float) -> None:
         """Takes note of the design's two ends. Raises HlsError if it cannot serve them."""
+
+    def sampling(self, rate: float, clock_hz: float) -> Sampling:
+        """Of one that `feeds`. By default it holds a sample until the next comes."""
+        return Sampling(clock_hz / rate, int(clock_hz / rate) - 1)
 
     def pads(self) -> Mapping[str, Pad]:
         """By their names under `pins` in the board's file."""

@@ -15,7 +15,7 @@ from hls.lang.numbers import Range
 from hls.lang.payload import Payload
 from hls.lang.plot import Plot
 from hls.lang.ports import Circuit, Clock, Out, Reset
-from hls.lang.registers import BUS_INPUTS, BUS_OUTPUTS, Register
+from hls.lang.registers import BUS_INPUTS, BUS_OUTPUTS, Access, Register
 from hls.lang.stream import Stream
 
 
@@ -86,6 +86,14 @@ class TrainingSide:
     def transform(self, training: Beats) -> Beats:
         """Its output for the training rows, on which the stages after it are fitted."""
         raise NotImplementedError
+
+    def training_cycles(self, beats: Beats) -> int | None:
+        """The longest that a training on the chip takes, on the examples among these beats."""
+        return None
+
+    def shortest_training(self) -> list[Access]:
+        """Register writes that cut a training short, for a run that only times what comes after it."""
+        return []
 
     def wants_saving(self) -> bool:
         """Whether the user has asked for a file of what it learns."""
@@ -158,6 +166,11 @@ class Stage(CircuitSide, TrainingSide, SimulationSide, ReportingSide, Configurab
 
     def transform(self, training: Beats) -> Beats:
         return self.model(training)
+
+    def sped_by(self) -> list[str]:
+        """What to do when it is too slow for the samples, such as "raise fir.multipliers"."""
+        usual = {"multipliers": "raise", "lanes": "raise", "ii": "lower"}
+        return [f"{how} {self.name}.{key}" for key, how in usual.items() if key in self.schema().model_fields]
 
     def sized_by(self, resource: str) -> list[str]:
         """The parameters to look at when it takes too much of `lut`, `ff`, `bram` or `dsp`."""

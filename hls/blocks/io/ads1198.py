@@ -11,7 +11,7 @@ from hls.blocks.io.spi_master import SHORTEST_HALF_PERIOD, Exchange, spi_master
 from hls.blocks.io.uart import synchroniser
 from hls.lang.numbers import Int, Range, UInt
 from hls.lang.payload import Payload
-from hls.lang.peripheral import Pad, Peripheral, Taps
+from hls.lang.peripheral import MERGE_CYCLES, Pad, Peripheral, Sampling, Taps
 from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.registers import Register, RegisterBus
 from hls.lang.signals import signal
@@ -41,6 +41,14 @@ REGISTERS = (
 State = enum("POWER", "RESET", "PAUSE", "SEND", "LISTEN", "READ", "QUIT")
 
 
+def _half_period(clock_hz: float) -> int:
+    return max(SHORTEST_HALF_PERIOD, math.ceil(clock_hz / FASTEST_SCLK / 2))
+
+
+def _reading_cycles(clock_hz: float) -> int:
+    return FRAME_BYTES * (16 * _half_period(clock_hz) + 2)
+
+
 class Ads1198(Peripheral):
     """Sets up an ADS1198 converter over SPI, and feeds its samples to the design."""
 
@@ -63,16 +71,20 @@ class Ads1198(Peripheral):
         if rate not in RATES:
             hint = f"Use data, or a signal.rate, at one of {', '.join(map(show_hertz, RATES))}."
             raise HlsError(f"it cannot sample at {show_hertz(rate)}", hint=hint)
-        self._half_period = max(SHORTEST_HALF_PERIOD, math.ceil(clock_hz / FASTEST_SCLK / 2))
+        self._half_period = _half_period(clock_hz)
         self._pause = math.ceil(PAUSE * clock_hz) + 16 * self._half_period  # a byte may be under way
         self._power_up = max(self._pause, math.ceil(self.power_up * clock_hz))
         self._timeout = math.ceil(TIMEOUT * clock_hz / rate)
-        if FRAME_BYTES * (16 * self._half_period + 2) + self._pause > clock_hz / rate:
+        if _reading_cycles(clock_hz) + self._pause > clock_hz / rate:
             hint = "Raise the design's 'clock'."
             raise HlsError(f"{show_hertz(clock_hz)} is too slow to read it at {show_hertz(rate)}", hint=hint)
         channels = [GAINS.index(self.gain) << 4] * x.count + [UNUSED_CHANNEL] * (CHANNELS - x.count)
         settings = (RATES.index(int(rate)), CONFIG2, REFERENCES[self.reference], LEAD_OFF, *channels)
         self._script = (*READ_ID, WREG | 1, len(settings) - 1, *settings, START, RDATAC)
+
+    def sampling(self, rate: float, clock_hz: float) -> Sampling:
+        """A sample must be gone before the next is read into the same registers."""
+        return Sampling(clock_hz / rate, int(clock_hz / rate) - _reading_cycles(clock_hz) - MERGE_CYCLES - 1)
 
     def pads(self) -> Mapping[str, Pad]:
         return {

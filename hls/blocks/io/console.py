@@ -2,8 +2,9 @@
 
 from myhdl import Signal, always, always_comb, always_seq, block, enum
 
-from hls.blocks.io.uart import Uart, uart_receiver, uart_transmitter
+from hls.blocks.io.uart import FRAME_BITS, Uart, uart_receiver, uart_transmitter
 from hls.lang.numbers import Range, UInt
+from hls.lang.payload import Payload
 from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.registers import RegisterBus
 from hls.lang.signals import signal
@@ -167,6 +168,11 @@ def _printer(clk: Clock, rst: Reset, uart: Uart, line: _Line, results: Stream) -
                 digit.next = digit - 1
 
     return pick, spell, advance, uart_transmitter(clk, rst, uart, byte, valid, ready)
+
+
+def line_cycles(output: Payload, clock_hz: float, baud: int) -> int:
+    """How long a beat of the output takes to send: a mark, its digits, CR and LF."""
+    return (1 + 2 * output.bytes + 2) * (FRAME_BITS * round(clock_hz / baud) + 1)
 
 
 @block

@@ -10,7 +10,7 @@ from hls.blocks.io.i2c import I2cPins, i2c_set_up
 from hls.blocks.io.i2s import SLOTS, I2sPins, i2s_receiver
 from hls.lang.numbers import Int, Range
 from hls.lang.payload import Payload
-from hls.lang.peripheral import Pad, Peripheral, Taps
+from hls.lang.peripheral import MERGE_CYCLES, Pad, Peripheral, Sampling, Taps
 from hls.lang.ports import Circuit, Clock, In, Inputs, Out, Reset
 from hls.lang.signals import signal, signals
 from hls.lang.stream import Stream
@@ -24,6 +24,10 @@ MOST_ERROR = 0.025  # of the master clock, and so of the sample rate
 SAMPLE = Int[16]
 
 LEFT_IN, RIGHT_IN, ANALOGUE, DIGITAL, POWER, FORMAT, SAMPLING, ACTIVE, RESET = 0, 1, 4, 5, 6, 7, 8, 9, 15
+
+
+def _half_period(clock_hz: float) -> int:
+    return max(1, round(clock_hz / MASTER_HZ / 2))
 
 
 class Wm8731(Peripheral):
@@ -47,13 +51,18 @@ class Wm8731(Peripheral):
                 f"the design's sample rate is none of {', '.join(map(show_hertz, sorted(rates)))}", hint=hint
             )
         self._codec_rate, self._averaged = rates[int(source.rate or 0)]
-        self._clock_hz, self._half_period = clock_hz, max(1, round(clock_hz / MASTER_HZ / 2))
+        self._clock_hz, self._half_period = clock_hz, _half_period(clock_hz)
         error = clock_hz / (2 * self._half_period) / MASTER_HZ - 1
         if abs(error) > MOST_ERROR:
             raise HlsError(
                 f"a clock of {show_hertz(clock_hz)} would put its sample rate off by {error:+.1%}",
                 hint=f"Set clock near an even multiple of {show_hertz(MASTER_HZ)}, such as 50 MHz.",
             )
+
+    def sampling(self, rate: float, clock_hz: float) -> Sampling:
+        """The codec follows our clock, and so may run a little fast."""
+        period = min(clock_hz, 2 * _half_period(clock_hz) * MASTER_HZ) / rate
+        return Sampling(period, int(period) - MERGE_CYCLES - 1)
 
     def pads(self) -> Mapping[str, Pad]:
         return {

@@ -1,7 +1,7 @@
 """Modules as one Python generator, whose local variables are their nets."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from hls.compiler.interpret.coverage import Coverage
 from hls.compiler.interpret.expressions import literal
@@ -13,6 +13,7 @@ from hls.compiler.transforms.dual_port import collision, dual_port_rams
 from hls.support.errors import HlsError
 
 MOST_ROUNDS = 10_000  # of clocks and resets that set each other off
+DEEPEST_REGISTERS = 256  # words. A deeper memory is a RAM, which changes only as the registers tell it.
 
 Step = Callable[[Sequence[int]], tuple[int, ...]]
 
@@ -60,6 +61,12 @@ class Program:
         running = self._run(arrays, self._take, trace)
         next(running)
         return running.send
+
+
+def state_of(step: Step) -> list[object]:
+    """The values in a running program. While they and its inputs stand still, nothing happens in it."""
+    values = cast(Any, step).__self__.gi_frame.f_locals.values()
+    return [v if type(v) is not list else v[:] if len(v) <= DEEPEST_REGISTERS else None for v in values]
 
 
 def _never_settles() -> None:

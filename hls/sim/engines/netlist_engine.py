@@ -1,13 +1,13 @@
 """Runs the compiled circuit, the one that the HDL is written from, as straight-line Python."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 
 from hls.backend.rtl.hdl import read_stage
 from hls.compiler.interpret.coverage import Coverage
-from hls.compiler.interpret.program import Program
+from hls.compiler.interpret.program import Program, Step
 from hls.compiler.interpret.waves import Waves, traced_in
-from hls.compiler.ir.netlist import Net
+from hls.compiler.ir.netlist import Module, Net
 from hls.compiler.kernel_stage import KernelStage
 from hls.design.design import StreamDesign
 from hls.design.link import AXIS
@@ -32,16 +32,26 @@ def run(job: Job) -> Trace:
 class Netlist:
     """A chain of stages, compiled once for any number of runs. Each run starts at power-up."""
 
-    def __init__(self, design: StreamDesign, coverage: Coverage | None = None, waves: bool = False) -> None:
+    def __init__(
+        self,
+        design: StreamDesign,
+        coverage: Coverage | None = None,
+        waves: bool = False,
+        modules: Sequence[Module] = (),
+    ) -> None:
+        """`modules` are those of its stages, if they have been read already."""
         self._coverage = coverage
         self._follow_kernels(design, None)
         try:
-            self._compile(design, coverage, waves)
+            self._compile(design, coverage, waves, modules)
         except HlsError as error:
             raise NoNetlist(error.message, error.location, error.hint) from error
 
-    def _compile(self, design: StreamDesign, coverage: Coverage | None, waves: bool) -> None:
-        modules = {stage.name: read_stage(stage, stage.name, "verilog") for stage in design.stages}
+    def _compile(
+        self, design: StreamDesign, coverage: Coverage | None, waves: bool, read: Sequence[Module]
+    ) -> None:
+        read = read or [read_stage(stage, stage.name, "verilog") for stage in design.stages]
+        modules = {stage.name: module for stage, module in zip(design.stages, read, strict=True)}
         # By position, as the top joins them: clk, rst, the two streams, and then the pins.
         ports = [[port.net for port in module.ports] for module in modules.values()]
         clk, rst = ports[0][:2]
@@ -69,6 +79,10 @@ class Netlist:
         for position, stage in enumerate(design.stages):
             if self._coverage and isinstance(stage, KernelStage):
                 self._coverage.add(stage.branches(links[position] if links else None))
+
+    def start(self) -> Step:
+        """The circuit at power-up, with the inputs and wires of `Host.cycles`."""
+        return self._program.start()
 
     def run(
         self, job: Job, show: Callable[[str], None] = lambda text: None, stop_early: bool = False

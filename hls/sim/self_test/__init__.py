@@ -5,6 +5,7 @@ from hls.compiler.kernel_stage import KernelStage
 from hls.design.design import Design, StreamDesign
 from hls.design.saving import save_trained
 from hls.sim.observe import observe
+from hls.sim.rates import converter_of, measure_rates
 from hls.sim.self_test.kernel import KernelTest, Tested
 from hls.support.progress import progress
 
@@ -29,6 +30,9 @@ def notes_on(tested: dict[str, Tested]) -> list[str]:
 def tested_project(design: Design, target: str) -> project.Project:
     notes = notes_on(self_test(design))
     made = project.make_project(design, target, observe)
+    if converter_of(design) and made.builds and design.boards and (rates := measure_rates(design, made.hdl)):
+        rates.require_converter_served()
+        notes += rates.notes()
     made.hdl.notes.extend(notes)
     save_trained(design)
     return made
