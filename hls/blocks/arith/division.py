@@ -7,7 +7,7 @@ which counts as positive. The quotient's range sets the number of steps, so a na
 
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.common.delay import delay_together
+from hls.blocks.common.delay import delay_together, shift_register
 from hls.blocks.common.words import range_of
 from hls.lang.numbers import Range, UInt
 from hls.lang.ports import Circuit, Clock, Enable, In, Out, Reset
@@ -130,6 +130,34 @@ def pipelined_divider(
 
 
 @block
+def _section(
+    clk: Clock, rst: Reset, start: In, given: _Division, ending: Out, passed: _Division, count: int
+) -> Circuit:
+    """One subtractor takes `count` steps after `start`. `ending` marks the last, which fills `passed`."""
+    steps, work_mask = len(given.work) - len(given.divisor), range_of(given.work).hi
+    steps_left = signal(Range(0, count))
+
+    @always_seq(clk.posedge, reset=rst)
+    def count_down() -> None:
+        if start:
+            steps_left.next = count
+        elif steps_left != 0:
+            steps_left.next = steps_left - 1
+
+    @always_comb
+    def end() -> None:
+        ending.next = steps_left == 1
+
+    @always(clk.posedge)
+    def subtract() -> None:
+        if steps_left != 0:
+            so_far = int(given.work) if steps_left == count else int(passed.work)
+            passed.work.next = _shift_and_subtract(so_far, int(given.divisor), steps) & work_mask
+
+    return count_down, end, subtract, delay_together(clk, wires_between(given, passed, ["work"]), 1, ending)
+
+
+@block
 def serial_divider(
     clk: Clock,
     rst: Reset,
@@ -139,35 +167,24 @@ def serial_divider(
     done: Out,
     quotient: Out,
     remainder: Out | None = None,
+    interval: int | None = None,
 ) -> Circuit:
     """Takes its operands with `start`. `done` is set for one clock, `division_latency` clocks later.
 
-    The result stands from then until the next division ends. Do not start that one before `done`.
+    The result stands from then until the next division ends. That one may start `interval` clocks after
+    this one, which takes a subtractor for every `interval` steps. By default there is one for all steps.
     """
     steps = division_steps(range_of(quotient))
-    begun = _Division(range_of(divisor), steps)
-    work = signal(range_of(begun.work))
-    work_mask = range_of(work).hi
-    steps_left = signal(Range(0, steps))
-    finishing = signal()
-
-    @always_seq(clk.posedge, reset=rst)
-    def count() -> None:
-        if start:
-            steps_left.next = steps
-        elif steps_left != 0:
-            steps_left.next = steps_left - 1
-        finishing.next = steps_left == 1
-        done.next = finishing
-
-    @always(clk.posedge)
-    def subtract() -> None:
-        so_far = int(begun.work) if steps_left == steps else int(work)
-        work.next = _shift_and_subtract(so_far, int(begun.divisor), steps) & work_mask
-
+    counts = [min(interval or steps, left) for left in range(steps, 0, -(interval or steps))]
+    divisions = [_Division(range_of(divisor), steps) for _ in range(len(counts) + 1)]
+    starts, finishing = [start, *(signal() for _ in counts)], signal()
+    sections = [
+        _section(clk, rst, starts[i], divisions[i], starts[i + 1], divisions[i + 1], count)
+        for i, count in enumerate(counts)
+    ]
     return (
-        _take_magnitudes(clk, start, dividend, divisor, begun, steps),
-        count,
-        subtract,
-        _restore_signs(clk, finishing, work, begun, quotient, remainder),
+        _take_magnitudes(clk, start, dividend, divisor, divisions[0], steps),
+        sections,
+        shift_register(clk, starts[-1], [done, finishing], rst=rst),
+        _restore_signs(clk, finishing, divisions[-1].work, divisions[-1], quotient, remainder),
     )

@@ -6,7 +6,7 @@ from annotated_types import Interval
 from myhdl import always, block
 
 from hls.blocks.arith.gains import DEVIATIONS, Deviations, Gains, HostGains, scaler
-from hls.blocks.arith.lane_by_lane import LaneUnit, lane_by_lane
+from hls.blocks.arith.lane_by_lane import LaneUnit, feeding, lane_by_lane
 from hls.blocks.common.serial import SerialStage
 from hls.blocks.common.sideband import Sideband
 from hls.lang.beats import Beats
@@ -14,7 +14,6 @@ from hls.lang.numbers import Array, Int
 from hls.lang.payload import Payload
 from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.registers import RegisterBus
-from hls.lang.signals import signal
 from hls.lang.stream import Stream
 from hls.support.errors import HlsError
 
@@ -41,14 +40,16 @@ class Gain(HostGains, SerialStage):
     @block
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
         """Each lane takes `Gains.cycles` clocks."""
-        unit, value = LaneUnit(len(out.x), Int[self.bits]), signal(self.gains.values)
+        unit = LaneUnit(len(out.x), Int[self.bits])
+        raw = feeding(unit, self.gains.values)
+        raw.done = unit.start
 
         @always(clk.posedge)
         def choose() -> None:
             if unit.start:
-                value.next = inp.x[unit.lane]
+                raw.result.next = inp.x[unit.lane]
 
-        scaling = scaler(clk, rst, RegisterBus(pins), unit.start, value, unit, self.gains)
+        scaling = scaler(clk, rst, RegisterBus(pins), raw, unit, self.gains)
         return lane_by_lane(clk, rst, inp, out, unit), choose, scaling
 
     def notes(self, beats: Beats) -> list[str]:

@@ -21,7 +21,7 @@ from hls.blocks.common.register_table import TablePort, register_table
 from hls.blocks.common.words import range_of
 from hls.lang.beats import dtype_for
 from hls.lang.numbers import Int, Range, UInt
-from hls.lang.ports import Circuit, Clock, In, Reset
+from hls.lang.ports import Circuit, Clock, Reset
 from hls.lang.registers import STAGE_ADDRESS_BITS, Access, Register, RegisterBus
 from hls.lang.signals import signal
 from hls.support.errors import HlsError
@@ -135,14 +135,21 @@ class HostGains:
 
 @block
 def scaler(
-    clk: Clock, rst: Reset, bus: RegisterBus, start: In, value: In, unit: LaneUnit, gains: Gains
+    clk: Clock,
+    rst: Reset,
+    bus: RegisterBus,
+    raw: LaneUnit,
+    unit: LaneUnit,
+    gains: Gains,
+    interval: int | None = None,
 ) -> Circuit:
-    """Reads `value` in the clock after `start`, and makes it `unit.result`, scaled for `unit.lane`.
+    """Reads `raw.result` in the clock after `raw.done`, and makes it `unit.result`, scaled for `raw.lane`.
 
-    `unit.done` comes `gains.cycles` - 1 clocks after `start`.
+    `unit.done` comes `gains.cycles` - 1 clocks after `raw.done`. Lanes may be `interval` clocks apart.
     """
     bits, half = gains.bits, 1 << gains.bits - 1
-    table = TablePort(unit.lane, start, [Int[gains.width], UInt[gains.width]])
+    start, value = raw.done, raw.result
+    table = TablePort(raw.lane, start, [Int[gains.width], UInt[gains.width]])
     bank, (offset, divisor) = RegisterBank(bus, gains.registers()), table.values
     excess, stretch = signal(range_of(value) - range_of(offset)), signal(range_of(divisor))
     dividend, quotient = signal(Range(0, range_of(excess).hi << bits)), signal(UInt[bits])
@@ -164,5 +171,5 @@ def scaler(
         shift_register(clk, start, [dividing, fetched], rst=rst),
         subtract,
         shift,
-        serial_divider(clk, rst, dividing, dividend, stretch, unit.done, quotient),
+        serial_divider(clk, rst, dividing, dividend, stretch, unit.done, quotient, interval=interval),
     )

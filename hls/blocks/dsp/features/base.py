@@ -9,8 +9,9 @@ from annotated_types import Interval, MinLen
 from myhdl import block
 
 from hls.blocks.arith.gains import DEVIATIONS, Deviations, Gains, HostGains, scaler
-from hls.blocks.arith.lane_by_lane import LaneUnit, lane_by_lane
+from hls.blocks.arith.lane_by_lane import LaneUnit, feeding, lane_by_lane
 from hls.blocks.common.sideband import Sideband
+from hls.blocks.dsp.features.sweeps import SHORTEST_INTERVAL, Sweeps
 from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int, Range
 from hls.lang.payload import Payload
@@ -24,13 +25,6 @@ from hls.lang.units import Duration
 from hls.support.errors import HlsError
 
 
-def feeding(unit: LaneUnit, values: Range) -> LaneUnit:
-    """For a unit that feeds this one: the same `start`, with a `done` and a `result` of its own."""
-    earlier = copy.copy(unit)
-    earlier.done, earlier.result = signal(), signal(values)
-    return earlier
-
-
 class ScaledFeatures(HostGains, Stage, ABC):
     """A subclass computes the features, kind by kind. This class scales each by a fitted gain."""
 
@@ -40,6 +34,8 @@ class ScaledFeatures(HostGains, Stage, ABC):
     bits: Annotated[int, Interval(ge=2, le=32)] | None = 8
     deviations: Deviations = DEVIATIONS
     root: Literal["table", "newton"] = "table"
+    # With sliding windows alone.
+    lane_cycles: Annotated[int, Interval(ge=SHORTEST_INTERVAL, le=64)] | None = None
     # With `window: segment` alone.
     frame: Annotated[int, Interval(ge=4, le=1024)] = 32
     longest: Duration = "10 s"  # type: ignore[assignment]
@@ -61,11 +57,18 @@ class ScaledFeatures(HostGains, Stage, ABC):
             raise HlsError(f"kinds lists '{repeated[0]}' more than once")
         return names
 
-    def _scale(self, source: Payload, unscaled: Range, cycles: int) -> Payload:
-        """Sets up the gains, for features that take about `cycles` in each window. Gives the output."""
+    def _scale(self, source: Payload, unscaled: Range, cycles: int, sweeps: Sweeps | None = None) -> Payload:
+        """Sets up the gains, for features that take about `cycles` in each window. Gives the output.
+
+        With `sweeps` the lanes overlap. Without, each waits until the one before it has been scaled.
+        """
         lanes = [f"{name}_{channel}" for name in self._kind_names() for channel in range(source["x"].count)]
         self.gains = Gains(lanes, unscaled, self.bits, self.deviations) if self.bits else None
-        self._window_cycles = cycles + len(lanes) * (self.gains.cycles if self.gains else 1)
+        self._order: list[int] | None = sweeps.order if sweeps else None
+        self._interval: int | None = sweeps.interval if sweeps else None
+        self._window_cycles = cycles + (1 if sweeps else len(lanes)) * (
+            self.gains.cycles if self.gains else 1
+        )
         self._sideband = Sideband.tag(source)
         return self._sideband.payload(x=Array[Int[self.bits] if self.bits else unscaled, len(lanes)])
 
@@ -79,12 +82,17 @@ class ScaledFeatures(HostGains, Stage, ABC):
 
     @block
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
-        """The features of a window are computed and scaled one after another, once the window has ended."""
+        """The features of a window are computed and scaled lane by lane, once the window has ended."""
         ended, unit = Stream(self._sideband.payload(x=bool)), LaneUnit(len(out.x), self.output["x"].range)
-        raw = feeding(unit, self.gains.values) if self.gains else unit
-        parts = [self._unscaled_circuit(clk, rst, inp, ended, raw), lane_by_lane(clk, rst, ended, out, unit)]
+        raw = feeding(unit, self.gains.values) if self.gains else copy.copy(unit)
+        if self._order:
+            raw.lane = signal(Range.below(len(out.x)))
+        parts = [
+            self._unscaled_circuit(clk, rst, inp, ended, raw),
+            lane_by_lane(clk, rst, ended, out, unit, self._order),
+        ]
         if self.gains:
-            parts.append(scaler(clk, rst, RegisterBus(pins), raw.done, raw.result, unit, self.gains))
+            parts.append(scaler(clk, rst, RegisterBus(pins), raw, unit, self.gains, self._interval))
         return parts
 
     def timeout_cycles(self, beats: Beats) -> int:

@@ -7,9 +7,9 @@ from annotated_types import MinLen
 from myhdl import block
 
 from hls.blocks.arith.division import division_latency
-from hls.blocks.arith.lane_by_lane import LaneUnit
+from hls.blocks.arith.lane_by_lane import LaneUnit, feeding
 from hls.blocks.arith.newton_root import exact_roots, newton_cycles
-from hls.blocks.dsp.features.base import ScaledFeatures, feeding
+from hls.blocks.dsp.features.base import ScaledFeatures
 from hls.blocks.dsp.features.segment_readout import (
     FRACTION,
     SEGMENT_KINDS,

@@ -6,17 +6,17 @@ import numpy as np
 from myhdl import block
 
 from hls.blocks.arith.lane_by_lane import LaneUnit
-from hls.blocks.arith.newton_root import exact_roots, newton_cycles
+from hls.blocks.arith.newton_root import exact_roots
 from hls.blocks.arith.table_root import table_roots
 from hls.blocks.dsp.features.base import ScaledFeatures
 from hls.blocks.dsp.features.drift import DRIFT_SUM, drift, drift_cycles, drift_sums, squared_lengths
 from hls.blocks.dsp.features.kinds import DRIFT, KINDS, MAGNITUDE, Term, Windows
 from hls.blocks.dsp.features.of_segments import _OfSegments
-from hls.blocks.dsp.features.readout import READOUT_LATENCY, readout
+from hls.blocks.dsp.features.readout import readout
+from hls.blocks.dsp.features.sweeps import Sweeps
 from hls.blocks.dsp.features.windows import sliding_sums
 from hls.blocks.dsp.recordings import check_model_bits, positions, sample_rate, whole_samples
 from hls.lang.beats import Beats
-from hls.lang.numbers import UInt
 from hls.lang.payload import Payload
 from hls.lang.plot import Plot
 from hls.lang.ports import Circuit, Clock, Reset
@@ -60,14 +60,12 @@ class Features(ScaledFeatures):
         kinds = [KINDS[name] for name in names]
         windows = self._windows = Windows(x.range, length, step, kinds, self.root == "newton")
         needed = max(values.bits for values in windows.before_root)
-        cycles = len(kinds) * x.count * READOUT_LATENCY
         if windows.drifts:
             needed = max(needed, squared_lengths(MAGNITUDE.total(x.range, length), x.count).bits)
-            cycles += drift_cycles(x.count)
         check_model_bits("sums", needed, "Shorten the window, or narrow the input.")
-        if windows.newton:
-            cycles += sum(kind.root for kind in kinds) * x.count * newton_cycles(UInt[needed])
-        return self._scale(source, windows.values, cycles).at_rate(rate / step)
+        sweeps = self._sweeps = Sweeps(windows, x.count, self.bits, self.lane_cycles)
+        cycles = sweeps.cycles + (drift_cycles(x.count) if windows.drifts else 0)
+        return self._scale(source, windows.values, cycles, sweeps).at_rate(rate / step)
 
     def unscaled(self, beats: Beats) -> Beats:
         x, windows = beats["x"].astype(np.int64, copy=False), self._windows
@@ -108,16 +106,20 @@ class Features(ScaledFeatures):
             drifts[DRIFT] = Ram(DRIFT_SUM, x.count)
             parts.append(drift(clk, rst, summed, ended, kept[MAGNITUDE], drifts[DRIFT]))
         parts.append(sliding_sums(clk, rst, inp, summed, kept, windows))
-        return parts, readout(clk, rst, unit, kept | drifts, windows)
+        return parts, readout(clk, rst, unit, kept | drifts, windows, self._sweeps)
 
     def busy_cycles(self, beats: Beats) -> int:
         return len(beats) * max(2 * self.source["x"].count, self._window_cycles // self._windows.step)
 
     def sized_by(self, resource: str) -> list[str]:
-        return ["window"] if resource == "bram" else ["kinds", "bits"]
+        return ["window"] if resource == "bram" else ["kinds", "bits", "lane_cycles"]
 
     def facts(self) -> dict[str, Any]:
-        return {"window_samples": self._windows.length, "step_samples": self._windows.step}
+        return {
+            "window_samples": self._windows.length,
+            "step_samples": self._windows.step,
+            "lane_cycles": self._sweeps.interval,
+        }
 
     def notes(self, beats: Beats) -> list[str]:
         if beats.held_out.any():
