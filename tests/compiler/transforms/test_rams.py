@@ -117,7 +117,7 @@ def writes(verilog, name):
         (69632, 10, 40, (65536, 4096)),
         (7188, 12, 3, (8192,)),
         (1100, 8, 0.5, (2048,)),
-        (136, 1056, 15, (512,)),
+        (272, 1056, 15, (512,)),
     ],
 )
 def test_a_depth_is_rounded_up_and_banks_must_save_blocks(depth, bits, whole, banks):
@@ -128,7 +128,7 @@ def test_a_depth_is_rounded_up_and_banks_must_save_blocks(depth, bits, whole, ba
 def test_banks_of_a_ram_and_a_rom_do_as_python(tmp_path):
     design = design_from(tmp_path, PORTS, ONE_WRITER)
     verilog = text_of(design)
-    assert depths(verilog) == [2048, 1024, 512] * 2
+    assert depths(verilog) == [2048, 1024, 256] * 2
     assert [writes(verilog, name) for name in memories(verilog)] == [1, 1, 1, 0, 0, 0]
     assert re.search(r"old_bank1 <= words_bank1\[b\[9:0\]\];", verilog)
     assert "constant rom_bank0: " in text_of(design, "vhdl")
@@ -151,7 +151,7 @@ def test_a_memory_that_is_no_block_ram_stays_whole(tmp_path):
 def test_a_kernels_ram_is_no_deeper_than_its_banks(tmp_path):
     (tmp_path / "swap.py").write_text(KERNEL)
     design = load_design(f"{tmp_path}/swap.py:swap")
-    assert depths(text_of(design)) == [1024, 512]
+    assert depths(text_of(design)) == [1024, 256]
     assert not any(verify(design, 100).failures.values())
 
 

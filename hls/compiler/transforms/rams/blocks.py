@@ -14,6 +14,7 @@ WIDTHS = {
 }
 SHALLOWEST, DEEPEST = min(WIDTHS), max(WIDTHS)
 MOST_BANKS = 4  # a 6-input LUT chooses among four
+SMALLEST_BANK = 256  # which other families' blocks have a shape for. Less would go into LUTs.
 
 
 def rounded_up(depth: int) -> int:
@@ -38,7 +39,7 @@ def bank_depths(depth: int, bits: int, simple_dual_port: bool = True) -> tuple[i
 
 def _covers(depth: int, most: int) -> Iterator[tuple[int, ...]]:
     whole = rounded_up(depth)
-    yield (whole,)
+    yield (SMALLEST_BANK if depth <= SMALLEST_BANK else whole,)
     if most > 1 and SHALLOWEST < depth < whole:
         first = whole // 2
         yield from ((first, *rest) for rest in _covers(depth - first, most - 1) if rest[0] < first)
