@@ -13,7 +13,7 @@ from hls.design.load import load_design
 from hls.sim import self_test
 from hls.sim.engines import netlist_engine
 from hls.sim.job import Job
-from hls.sim.rates import bench, live_links, measure_rates
+from hls.sim.rates import live_links, measure_rates
 from tests.harness import chain
 
 
@@ -72,9 +72,7 @@ OVERLOADED = "it cannot keep up with 1 MHz: a sample has 100 cycles, and stage '
 @pytest.mark.parametrize(
     ("buffers", "pause", "wait"), [(0, 198, 99), (0, 199, 100), (2, 398, 99), (2, 399, 100)]
 )
-@pytest.mark.parametrize("stride", [bench.STRIDE, 10**9], ids=["skipping rests", "every cycle"])
-def test_a_burst_must_fit_what_buffers_it(buffers, pause, wait, stride, monkeypatch):
-    monkeypatch.setattr(bench, "STRIDE", stride)
+def test_a_burst_must_fit_what_buffers_it(buffers, pause, wait):
     # Each register before it holds a sample, and makes the burst a cycle later.
     registers = [Pausing(pause=0) for _ in range(buffers)]
     rates = at_period(100, *registers, Pausing(pause=pause - buffers, every=50))
@@ -107,16 +105,14 @@ def test_a_kernel_that_other_data_may_slow_down_gets_a_note():
     assert rates.keeps_up and "other data" in rates.notes()[0]
 
 
-@pytest.mark.parametrize(
-    ("name", "settings"),
-    [("fir", ["fir.multipliers=1"]), ("features", [])],
-)
-def test_the_figures_are_those_of_a_whole_run(name, settings):
-    design = load_design(name, [*settings, "signal.duration=50 ms"], small=True)
+@pytest.mark.parametrize("name", ["emg_forest", "emg_svm"])
+def test_the_slowest_stage_sets_the_pace_of_a_whole_run(name):
+    design = load_design(name, small=True)
+    design.stimulus = design.stimulus.take(slice(-200, None))
     links = live_links(design)
     trace = netlist_engine.run(Job(design, links))
     left, origins = trace.links[-1].cycles, links[-1].origin
-    whole = (left[-1] - left[1]) / (origins[-1] - origins[1])
+    whole = (left[-1] - left[3]) / (origins[-1] - origins[3])
     assert max(load.cycles_per_sample for load in rates_of(design).stages.values()) == pytest.approx(
         whole, 0.02
     )

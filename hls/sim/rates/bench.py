@@ -17,21 +17,32 @@ from hls.sim.engines.netlist_engine import Netlist
 
 STRIDE = 16  # cycles between two looks at the circuit's state
 WRITE_CYCLES = 8
+VALID, READY = AXIS.index("tvalid"), AXIS.index("tready")
 
 
 class Bench:
     """A circuit that comes back to a state while no beat moves is at rest, and time then passes at no cost.
 
+    So is one in which no beat has moved for `silence` cycles, since an idle divider may shift on for ever.
     The sink takes an output once it has been on offer for `hold` cycles.
     """
 
     def __init__(
-        self, design: StreamDesign, modules: Sequence[Module], part: slice, beats: Beats, hold: int = 0
+        self,
+        design: StreamDesign,
+        modules: Sequence[Module],
+        part: slice,
+        beats: Beats,
+        silence: int,
+        hold: int = 0,
     ) -> None:
         own = dataclasses.replace(design, stages=design.stages[part])
         self._step, self._hold = Netlist(own, modules=modules[part]).start(), hold
         self._beats = list(zip(words(pack(own.links[0], beats)), beats.last.tolist(), strict=True))
-        self._output_valid = len(own.stages) * len(AXIS) + AXIS.index("tvalid")
+        self._handshakes = [
+            (at + VALID, at + READY) for at in range(0, len(own.links) * len(AXIS), len(AXIS))
+        ]
+        self._silence, self._quiet = silence, 0
         hosted = stages_with_registers(own)
         self._idle_buses = (0,) * len(BUS_INPUTS) * len(hosted)
         self.taken: list[int] = []  # the cycle in which each input moved
@@ -66,21 +77,27 @@ class Bench:
 
     def _run(self, offering: bool, until: int | None, most: int) -> None:
         tdata, tlast = self._beats[min(len(self.taken), len(self._beats) - 1)]
-        mark, marked_at, ready_at = None, 0, AXIS.index("tready")
+        mark, marked_at = None, 0
         for count in range(1, most + 1):
             if until is not None and self.cycle >= until:
                 return
             ready = self._held >= self._hold
             wires = self._step((False, tdata, offering, tlast, ready, *self._idle_buses))
-            valid = wires[self._output_valid]
+            valid = wires[self._handshakes[-1][0]]
+            self._quiet = 0 if any(wires[v] and wires[r] for v, r in self._handshakes) else self._quiet + 1
             self._held = self._held + 1 if valid and not ready else 0
             if valid and ready:
                 self.given.append(self.cycle)
             self.cycle, self.simulated = self.cycle + 1, self.simulated + 1
-            if offering and wires[ready_at]:
+            if offering and wires[READY]:
                 self.taken.append(self.cycle - 1)
                 return
-            if count % STRIDE == 0 and (self._held or not offering):
+            if offering and not self._held:
+                continue
+            if self._quiet > self._silence:
+                if not self._skip(until, 1):
+                    return
+            elif count % STRIDE == 0:
                 state = len(self.given), state_of(self._step)
                 if state == mark and not self._skip(until, count - marked_at):
                     return

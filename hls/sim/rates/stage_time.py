@@ -27,6 +27,7 @@ class StageTime:
     longest: int  # the most that an input waited, and then took to its last output
     # Whether `longest` is all that a sample can cost: an input gives at most one output, when it arrives.
     is_prompt: bool
+    silence: int  # more cycles than it works without moving a beat
 
 
 def result_ends(stage: Stage, given: Beats, result: Beats) -> tuple[np.ndarray, bool]:
@@ -46,14 +47,15 @@ def stage_time(design: StreamDesign, modules: Sequence[Module], index: int, link
     ends, is_prompt = result_ends(stage, given, result)
     if isinstance(stage, KernelStage) and stage.cycles_per_call > MOST_CYCLES // 8:
         return _from_schedule(stage, given, is_prompt)
-    bench = Bench(design, modules, slice(index, index + 1), given)
+    timeout = stage.timeout_cycles(given)
+    bench = Bench(design, modules, slice(index, index + 1), given, timeout)
     while len(bench.taken) < len(given) and not _is_enough(bench, ends):
         bench.offer(SLICE)
-    if len(bench.taken) == len(given):
-        bench.rest(MOST_CYCLES - bench.cycle)
+    while len(bench.taken) == len(given) and len(bench.given) < len(result) and bench.cycle < MOST_CYCLES:
+        bench.wait(bench.cycle + SLICE, SLICE)
     taken, left = np.array(bench.taken, dtype=np.int64), np.array(bench.given[: len(result)], dtype=np.int64)
     if len(taken) < 2:
-        return StageTime(max(left, default=bench.cycle), bench.cycle, False)
+        return StageTime(max(left, default=bench.cycle), bench.cycle, False, timeout)
     causes = np.searchsorted(given.origin, result.origin[: len(left)], side="right") - 1
     causes = np.clip(np.minimum(causes, np.searchsorted(taken, left, side="right") - 1), 0, None)
     ends = ends[ends < len(left)]
@@ -66,7 +68,9 @@ def stage_time(design: StreamDesign, modules: Sequence[Module], index: int, link
         per_beat = (max([taken[-1], *left[-1:]]) - taken[0]) / len(taken)
     delays = (left - taken[causes])[stage.learns_on_chip :]
     longest = np.diff(taken).max() + delays.max(initial=0)
-    return StageTime(float(per_beat), int(longest), is_prompt and len(delays) > 0)
+    is_typical = len(delays) and not isinstance(stage, KernelStage) and not stage.learns_on_chip
+    silence = 2 * int(longest) if is_typical else timeout
+    return StageTime(float(per_beat), int(longest), is_prompt and len(delays) > 0, silence)
 
 
 def _is_enough(bench: Bench, ends: np.ndarray) -> bool:
@@ -80,4 +84,5 @@ def _is_enough(bench: Bench, ends: np.ndarray) -> bool:
 def _from_schedule(stage: KernelStage, given: Beats, is_prompt: bool) -> StageTime:
     """For calls that are too long to simulate. The Python tells how often the loops go round."""
     per_beat, latency = stage.trial(given).cycles / len(given), stage.compiled.schedules.latency
-    return StageTime(per_beat, (latency or stage.cycles_per_call) + 1, is_prompt and latency is not None)
+    longest = (latency or stage.cycles_per_call) + 1
+    return StageTime(per_beat, longest, is_prompt and latency is not None, stage.timeout_cycles(given))

@@ -39,18 +39,19 @@ class Waits:
         front = max(
             n for n, cost in enumerate(costs[: len(times)]) if not n or cost <= self.sampling.held / 2
         )
-        if front and (wait := self.simulated(front)) is not None:
+        if front and (wait := self._simulated(front, times)) is not None:
             # What comes through the front is up to its cost late, and so that much nearer to the next.
             if (bound := wait + 2 * costs[front]) <= self.sampling.held:
                 return bound
-        return self.simulated(0)
+        return self._simulated(0, times)
 
-    def simulated(self, first: int) -> int | None:
+    def _simulated(self, first: int, times: list[StageTime]) -> int | None:
         """At the input of that stage. The run ends at the first wait that is too long."""
         beats, results = self.links[first], self.links[-1]
         if not len(results):
             return None
-        bench = Bench(self.design, self.modules, slice(first, None), beats, self.line_cycles)
+        silence = max(time.silence for time in times[first:])
+        bench = Bench(self.design, self.modules, slice(first, None), beats, silence, self.line_cycles)
         start = self._warm_up(bench, beats)
         ends = np.flatnonzero(np.diff(results.origin, append=-1))
         ends = ends[ends >= len(bench.given)]
@@ -75,5 +76,5 @@ class Waits:
         count = max(1, int(np.searchsorted(beats.origin, up_to, side="right")))
         while len(bench.taken) < count and bench.offer(MOST_CYCLES - bench.simulated):
             pass
-        bench.rest(min(self.design.timeout(self.links), MOST_CYCLES - bench.simulated))
+        bench.rest(MOST_CYCLES - bench.simulated)
         return len(bench.taken)
