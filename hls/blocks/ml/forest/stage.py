@@ -7,6 +7,7 @@ from annotated_types import Interval
 
 from hls.blocks.common.sideband import Sideband
 from hls.blocks.ml.classifier import LoadableClassifier, check_class_count, labelled_rows, training_examples
+from hls.blocks.ml.forest.capacity import better_accuracy, larger_forest
 from hls.blocks.ml.forest.circuit import forest
 from hls.blocks.ml.forest.file import load_trees, save_trees
 from hls.blocks.ml.forest.fitted import train
@@ -40,6 +41,7 @@ class Forest(LoadableClassifier):
     seed: Annotated[int, Interval(ge=0, lt=1 << 32)] = 0
 
     _fitted: Trees | None = None
+    _examples: Beats | None = None  # that it was trained on
 
     def connect(self, source: Payload) -> Payload:
         x = source.vector("x")
@@ -73,7 +75,7 @@ class Forest(LoadableClassifier):
             self._try_loaded_model(labelled_rows(training))
             return
         names = self.source.classes
-        examples = training_examples(training, names)
+        examples = self._examples = training_examples(training, names)
         self._adopt(train(examples["x"], examples.label, names, self.trees, self.depth, self.seed))
 
     @property
@@ -113,7 +115,7 @@ class Forest(LoadableClassifier):
         return forest_session(given, result, self.layout, self.beat_cycles())
 
     def notes(self, beats: Beats) -> list[str]:
-        notes = super().notes(beats)
+        notes = super().notes(beats) + self._size_notes()
         if self.vote == "probability":
             differ = self.model(beats)["predicted"] != self.fitted.most_probable(beats["x"])
             if differ.any():
@@ -122,6 +124,27 @@ class Forest(LoadableClassifier):
                     f"{self.share_bits} give another class than floating point"
                 )
         return notes
+
+    def _size_notes(self) -> list[str]:
+        if (examples := self._examples) is None:
+            return []
+        reached = float((self.model(examples)["predicted"] == examples.label).mean())
+        trees, depth = larger_forest(self.trees, self.depth)
+        if (better := better_accuracy(examples["x"], examples.label, reached, trees, depth)) is None:
+            return []
+        raised = {
+            "trees": trees > self.trees,
+            "depth": True,
+            "nodes": self.nodes or 2 << depth > DEFAULT_NODES + 1,
+        }
+        return [
+            f"it is too small for {self.layout.classes} classes: it gets {reached:.1%} of the training rows "
+            f"right, and {trees} trees of depth {depth} get {better:.1%} out of bag. "
+            f"Raise {' and '.join(f'{self.name}.{key}' for key, is_due in raised.items() if is_due)}"
+        ]
+
+    def sped_by(self) -> list[str]:
+        return [f"set {self.name}.style to parallel"] * (self.style == "series")
 
     def facts(self) -> dict[str, Any]:
         return {
