@@ -1,10 +1,10 @@
 # From raw surface EMG to one movement for each segment that the circuit finds by itself.
-# The times are those of the published system. The default signal is synthetic.
+# The rate and the times are those of the published system. The default signal is synthetic.
 version: 1
 name: emg_segments
 clock: 50 MHz
 data: synthetic
-signal: {channels: 8, classes: 4, rate: 500 Hz, duration: 4 s, pause: 4 s}
+signal: {channels: 8, classes: 4, rate: 2 kHz, duration: 4 s, pause: 4 s}
 stages:
   - segments: {method: fixed_threshold}
   - features: {window: segment, kinds: [rms, var, mdf], logarithm: true}
