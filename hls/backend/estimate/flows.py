@@ -41,6 +41,7 @@ memory_libmap -lib m4k.lib -logic-cost-rom 0.0625
 opt -fast -full
 techmap -map +/techmap.v -map cyclone_adder.lib
 synth_intel -family cycloneive -top {top} -run map_ffram:map_luts
+techmap t:$mux
 abc -lut 4
 """
 MULTIPLIER = (

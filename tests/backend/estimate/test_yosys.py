@@ -90,6 +90,25 @@ def test_cyclone_counts_m4k_blocks_and_9_bit_elements():
     assert found.lut >= 12
 
 
+CHOICE_OF_RAMS = """
+module top(input clk, we, re, input [6:0] wa, ra, input [17:0] a, b, output [17:0] y);
+    reg [17:0] evens [0:127], odds [0:127];
+    reg [17:0] even = 0, odd = 0;
+    reg at_odd = 0;
+    always @(posedge clk) begin
+        if (we) begin evens[wa] <= a; odds[wa] <= b; end
+        if (re) begin even <= evens[ra]; odd <= odds[ra]; at_odd <= a[0]; end
+    end
+    assign y = at_odd ? odd : even;
+endmodule
+"""
+
+
+@pytest.mark.needs("yosys")
+def test_cyclone_counts_a_multiplexer_that_yosys_makes_late():
+    assert yosys.synthesise({"top.v": CHOICE_OF_RAMS}, "top", "cyclone2").lut >= 18
+
+
 @pytest.mark.needs("yosys")
 def test_the_delay_through_slices_is_that_of_yosys_sta(tmp_path):
     script = (
