@@ -7,8 +7,8 @@ import numpy as np
 from annotated_types import Interval
 from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.arith.division import division_latency, pipelined_divider
-from hls.blocks.common.delay import delay_bundle
+from hls.blocks.arith.division import serial_divider
+from hls.blocks.common.delay import delay, shift_register
 from hls.blocks.common.sideband import Sideband
 from hls.blocks.common.words import range_of
 from hls.blocks.dsp.recordings import recordings_without
@@ -152,38 +152,48 @@ def _sizes(beats: Beats) -> np.ndarray:
 
 @block
 def _player(clk: Clock, rst: Reset, out: Stream, rams: list[Ram], peak: In, whole: In) -> Circuit:
-    """Divides the samples by `peak`, with a latency of one clock more than the dividers have."""
-    length, scaled, most = len(rams[0]), range_of(out.x[0]), rams[0].values.magnitude
-    top, latency = scaled.hi, 1 + division_latency(scaled)
-    read, (advance, reading, closing) = signal(Range(0, length)), signals(bool, 3)
-    samples, products = signals(rams[0].values, len(rams)), signals(Range(-most * top, most * top), len(rams))
+    """Divides once, for a gain, and then multiplies each sample by it in four clocks.
+
+    The gain is too large by so little that a product exceeds the exact quotient by less than 1 / peak.
+    So it truncates to the same number, and is never a whole one unless the sample is 0.
+    """
+    length, top, most = len(rams[0]), range_of(out.x[0]).hi, rams[0].values.magnitude
+    fraction = (most * most).bit_length()
+    dividend, gain = signal(Range(0, top << fraction | most)), signal(UInt[top.bit_length() + fraction])
+    read, bound = signal(Range(0, length)), (top << fraction) + most
+    advance, start, begun, done, known, reading, closing, fetched, held, multiplied = signals(bool, 10)
+    words, samples = signals(rams[0].values, len(rams)), signals(rams[0].values, len(rams))
+    products = signals(Range(-bound, bound), len(rams))
 
     @always_comb
     def flow() -> None:
-        advance.next = whole and (out.ready or not out.valid)
-        reading.next = read < length
+        advance.next = out.ready or not out.valid
+        start.next = whole and not begun
+        dividend.next = top << fraction | peak  # adds 1 to the quotient
+        reading.next = known and read < length
         closing.next = read == length - 1
-
-    @always_comb
-    def stretch() -> None:
-        for i in range(len(rams)):
-            products[i].next = (samples[i] << top.bit_length()) - samples[i]
 
     @always_seq(clk.posedge, reset=rst)
     def count() -> None:
+        begun.next = whole
+        known.next = whole and (known or done)
         if not whole:
             read.next = 0
         elif advance and reading:
             read.next = read + 1
 
     @always(clk.posedge)
-    def fetch() -> None:
-        if advance and reading:
+    def scale() -> None:
+        if advance:
             for i, ram in enumerate(rams):
-                samples[i].next = ram[read]
+                if reading:
+                    words[i].next = ram[read]
+                samples[i].next = words[i]  # a block RAM's output comes too late for the wide product
+                if held:
+                    products[i].next = samples[i] * gain
+                if multiplied:
+                    out.x[i].next = (products[i] >> fraction) + (products[i] < 0)
 
-    dividers = [
-        pipelined_divider(clk, x, peak, y, enable=advance) for x, y in zip(products, out.x, strict=True)
-    ]
-    flags = delay_bundle(clk, rst, [reading, closing], [out.valid, out.last], latency, advance)
-    return flow, stretch, count, fetch, dividers, flags
+    divider = serial_divider(clk, rst, start, dividend, peak, done, gain)
+    flags = shift_register(clk, reading, [out.valid, multiplied, held, fetched], advance, rst)
+    return flow, count, scale, divider, flags, delay(clk, closing, out.last, 4, advance)

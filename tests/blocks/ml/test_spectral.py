@@ -35,6 +35,20 @@ def test_a_capture_starts_above_the_threshold_and_has_one_peak_for_both_channels
     assert out["elapsed"][::2].tolist() == [LONG_AGO, 3, LONG_AGO]
 
 
+@pytest.mark.parametrize("bits", [2, 5, 9])
+def test_the_gain_scales_every_sample_under_every_peak_as_a_division_does(bits):
+    x = np.array([np.clip(np.arange(-16, 16), -peak, peak) for peak in range(1, 17)]).reshape(-1, 4)
+    stage = Capture(length=8, threshold=0, bits=bits)
+    assert len(bumpy(stage, Payload({"x": Array[Int[5], 4]}), Beats.of({"x": x}))) == len(x)
+
+
+def test_the_gain_is_exact_for_the_widest_samples():
+    peaks = np.array([1, 3, 2**23 - 1, 2**32 - 5, 2**32 - 1])
+    x = np.column_stack([peaks, peaks - 1, peaks // 3, peaks // 2**23 + 1]).reshape(-1, 2)
+    stage = Capture(length=2, threshold=0, bits=24)
+    assert len(bumpy(stage, Payload({"x": Array[UInt[32], 2]}), Beats.of({"x": x}))) == len(x)
+
+
 @pytest.mark.parametrize("stage", [Capture(length=5, threshold=0.9, bits=6), Moments(size=4)])
 def test_corner_values_short_recordings_and_tags(stage):
     assert "tag" in bumpy(stage, *recordings(Int[10], 3, [30, 1, 3, 41]))
