@@ -12,3 +12,5 @@ verify:
     fft: {size: 32, growth: 1, order: bit_reversed, twiddle_bits: 8}
   - fft: {size: 8, growth: 0}
   - fft: {size: 2}
+  - signal.channels: 3
+    fft: {size: 16, pipeline: commutator}

@@ -8,6 +8,7 @@ from hls.lang.beats import Beats
 from hls.lang.numbers import Array, Int, UInt
 from hls.lang.payload import Payload
 from hls.support.errors import HlsError
+from tests.blocks.dsp.signals import recordings
 from tests.harness import BACK_PRESSURE, run_stages
 
 PAYLOAD = Payload({"x": Array[Int[16], 2], "tag": UInt[3]})
@@ -22,19 +23,27 @@ def test_a_full_scale_tone_is_60_db_above_the_error(size, growth):
     assert np.linalg.norm((re + 1j * im).ravel() - exact) < 1e-3 * np.linalg.norm(exact)
 
 
+@pytest.mark.parametrize("pipeline", ["feedback", "commutator"])
 @pytest.mark.parametrize("order", ["natural", "bit_reversed"])
 @pytest.mark.parametrize("size", [2, 4, 16])
-def test_the_circuit_follows_the_model_through_extremes_and_short_frames(size, order):
+def test_the_circuit_follows_the_model_through_extremes_and_short_frames(size, order, pipeline):
     random = np.random.default_rng(size)
     x = np.concatenate([np.full((16, 2), -32768), random.choice([-32768, 32767, 5], (70, 2))])
     last = np.isin(np.arange(len(x)), [31, 32, 53])
     beats = Beats.of({"x": x, "tag": random.integers(0, 8, len(x))}, last)
-    run_stages([Fft(size=size, order=order)], PAYLOAD, beats, traffic=BACK_PRESSURE)
+    run_stages([Fft(size=size, order=order, pipeline=pipeline)], PAYLOAD, beats, traffic=BACK_PRESSURE)
 
 
+@pytest.mark.parametrize("channels", [1, 3, 4])
+def test_channels_share_pipelines_in_pairs_and_an_odd_one_has_its_own(channels):
+    stage = Fft(size=8, order="bit_reversed", pipeline="commutator")
+    run_stages([stage], *recordings(Int[10], channels, [16, 3, 9]), traffic=BACK_PRESSURE)
+
+
+@pytest.mark.parametrize("pipeline", ["feedback", "commutator"])
 @pytest.mark.parametrize("order", ["natural", "bit_reversed"])
-def test_frames_follow_each_other_without_a_gap(order):
-    stage, x = Fft(size=8, order=order), np.arange(64).reshape(32, 2)
+def test_frames_follow_each_other_without_a_gap(order, pipeline):
+    stage, x = Fft(size=8, order=order, pipeline=pipeline), np.arange(64).reshape(32, 2)
     result = run_stages([stage], PAYLOAD, Beats.of({"x": x, "tag": x[:, 0] % 7}))
     assert result.metrics["latency_cycles"] == first_bin_after(stage.plan) + 7
     exact = np.fft.fft(x[:8, 0])[result.output["bin"][:8]] * stage.plan.gain

@@ -4,19 +4,25 @@ from typing import cast
 
 from myhdl import Signal, always, always_comb, always_seq, block
 
-from hls.blocks.common.delay import delay_together
+from hls.blocks.common.delay import delay, delay_together
 from hls.blocks.common.sideband import Sideband
-from hls.blocks.dsp.fft.butterflies import Path, butterflies, clocks_in, path_after
+from hls.blocks.dsp.fft import commutator, feedback
+from hls.blocks.dsp.fft.path import Path
 from hls.blocks.dsp.fft.plan import Plan
+from hls.blocks.dsp.fft.reorder import reorder, reversed_bits
 from hls.lang.numbers import Range
 from hls.lang.ports import Circuit, Clock, In, Out, Reset, Wires
-from hls.lang.signals import Ram, signal, signals
+from hls.lang.signals import signal, signals
 from hls.lang.stream import Stream, rewired
 
 
 def first_bin_after(plan: Plan) -> int:
     """Clocks from a frame's last sample to its first bin. The others follow without a gap."""
-    return 1 + sum(map(clocks_in, plan.stages)) + (plan.size + 1 if plan.natural else 0)
+    return 1 + _clocks_in_butterflies(plan) + (plan.stored_beats + 1 if plan.stored_beats else 0)
+
+
+def _clocks_in_butterflies(plan: Plan) -> int:
+    return sum(stage.clocks for stage in plan.stages)
 
 
 @block
@@ -25,20 +31,21 @@ def fft(clk: Clock, rst: Reset, inp: Stream, out: Stream, plan: Plan) -> Circuit
 
     The latency is `first_bin_after(plan)`. `out` must have every scalar field of `inp`.
     """
-    lanes, size, natural = len(inp.x), plan.size, plan.natural
-    advance, position = signal(), signal(Range.below(size))
-    path = Path(signal(), signals(plan.samples, lanes), [cast(Out, 0)] * lanes)
-    bins = Path(signal(), out.re, out.im)
+    size, natural, reordered = plan.size, plan.natural, plan.stored_beats > 0
+    advance, closing, position = signal(), signal(), signal(Range.below(size))
+    pipeline, zero = commutator if plan.paired else feedback, cast(Out, 0)
+    samples = signals(plan.samples, len(inp.x)) + [zero] * (len(inp.x) % 2 if plan.paired else 0)
+    path, bins = Path(signal(), samples, [zero] * len(samples)), Path(signal(), out.re, out.im)
     # A frame's `last` and sideband: once it is whole, at the output, and after the butterflies.
     whole, offered = Stream(inp.payload), rewired(out, last=signal())
-    late = Stream(inp.payload) if natural else offered
-    parts = [_framer(clk, rst, advance, inp, path, whole, size)]
+    late = Stream(inp.payload) if reordered else offered
+    parts = [_framer(clk, rst, advance, inp, path, whole, closing, size)]
     for stage in plan.stages:
-        given, path = path, path_after(path, stage) if natural or stage.span > 1 else bins
-        parts.append(butterflies(clk, rst, advance, given, path, stage))
-    parts.append(delay_together(clk, _sideband(whole, late), sum(map(clocks_in, plan.stages)), advance))
-    if natural:
-        parts.append(_reorder(clk, rst, advance, path, bins, _sideband(late, offered), plan))
+        given, path = path, pipeline.path_after(path, stage) if reordered or stage.span > 1 else bins
+        parts.append(pipeline.butterflies(clk, rst, advance, given, path, stage))
+    parts.append(_hand_on(clk, rst, advance, closing, _sideband(whole, late), _clocks_in_butterflies(plan)))
+    if reordered:
+        parts.append(reorder(clk, rst, advance, path, bins, _sideband(late, offered), plan))
 
     @always_comb
     def flow() -> None:
@@ -47,7 +54,7 @@ def fft(clk: Clock, rst: Reset, inp: Stream, out: Stream, plan: Plan) -> Circuit
     @always_comb
     def offer() -> None:
         out.last.next = offered.last and position == size - 1
-        out.bin.next = position if natural else _reversed(position, size)
+        out.bin.next = position if natural else reversed_bits(int(position), size)
 
     @always_seq(clk.posedge, reset=rst)
     def count() -> None:
@@ -63,18 +70,23 @@ def _sideband(early: Stream, late: Stream) -> Wires:
     return [(early.last, late.last), *Sideband(early.payload).wires(early, late)]
 
 
-def _reversed(position: In, size: int) -> int:
-    bits, result = size.bit_length() - 1, 0
-    for bit in range(bits):
-        result |= (position >> bit & 1) << bits - 1 - bit
-    return result
+@block
+def _hand_on(clk: Clock, rst: Reset, advance: In, closing: In, sideband: Wires, clocks: int) -> Circuit:
+    """Delays a frame's sideband. A frame lasts longer than `clocks`, so one register does for a line."""
+    due, taking = signals(bool, 2)
+
+    @always_comb
+    def take() -> None:
+        taking.next = advance and due
+
+    return take, delay(clk, closing, due, clocks, advance, rst), delay_together(clk, sideband, 1, taking)
 
 
 @block
 def _framer(
-    clk: Clock, rst: Reset, advance: In, inp: Stream, path: Path, whole: Stream, size: int
+    clk: Clock, rst: Reset, advance: In, inp: Stream, path: Path, whole: Stream, closing: Out, size: int
 ) -> Circuit:
-    """Pads short frames, in one clock. `whole` gets the sideband of each frame's last sample."""
+    """Pads short frames, in one clock. `whole` gets the sideband of the sample that is `closing` one."""
     count, padding, lanes = signal(Range.below(size)), signal(), len(inp.x)
     sideband = [(given, Signal(end.val), end) for given, end in _sideband(inp, whole)]
 
@@ -82,6 +94,7 @@ def _framer(
     def accept() -> None:
         inp.ready.next = advance and not padding
         path.coming.next = inp.valid or padding
+        closing.next = (inp.valid or padding) and count == size - 1
 
     @always_seq(clk.posedge, reset=rst)
     def fill() -> None:
@@ -101,42 +114,3 @@ def _framer(
                     end.next = kept if padding else given
 
     return accept, fill, take
-
-
-@block
-def _reorder(
-    clk: Clock, rst: Reset, advance: In, given: Path, ordered: Path, sideband: Wires, plan: Plan
-) -> Circuit:
-    """One half of each RAM fills in bit-reversed order while the other is read, a frame and a clock later."""
-    size, storing = plan.size, signal()
-    stored, read = signal(Range.below(2 * size)), signal(Range.below(2 * size))
-    values = zip(given.re + given.im, ordered.re + ordered.im, strict=True)
-    lanes = [(value, result, Ram(plan.values, 2 * size)) for value, result in values]
-    kept = [(field, Signal(result.val), result) for field, result in sideband]
-
-    @always_seq(clk.posedge, reset=rst)
-    def count() -> None:
-        if advance:
-            storing.next = given.coming
-            if ordered.coming:
-                read.next = (read + 1) % (2 * size)
-                ordered.coming.next = read % size != size - 1
-            if storing:
-                stored.next = (stored + 1) % (2 * size)
-                if stored % size == size - 1:
-                    ordered.coming.next = True
-
-    @always(clk.posedge)
-    def move() -> None:
-        if advance:
-            for value, result, ram in lanes:
-                if storing:
-                    ram[stored & size | _reversed(stored, size)].next = value
-                if ordered.coming:
-                    result.next = ram[read]
-            for field, waiting, result in kept:
-                if storing and stored % size == size - 1:
-                    waiting.next = field
-                result.next = waiting
-
-    return count, move

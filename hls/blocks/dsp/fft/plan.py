@@ -17,6 +17,11 @@ class FftStage:
     values: Range  # of the real and the imaginary part of its results
     fraction: int  # bits after the point in a twiddle factor
 
+    @property
+    def clocks(self) -> int:
+        """Its latency. The factors of the last two stages are 1 and -j, and take no multiplier."""
+        return min(self.span, 3)
+
     def twiddles(self) -> tuple[np.ndarray, np.ndarray]:
         """The real and imaginary parts of the factors by which the differences are rotated."""
         factors = np.exp(-1j * np.pi * np.arange(self.span) / self.span) * (1 << self.fraction)
@@ -32,6 +37,7 @@ class Plan:
     growth: int
     twiddle_bits: int = 18
     natural: bool = True  # else the bins come in bit-reversed order
+    paired: bool = False  # two channels share each pipeline, with the same results
 
     @property
     def stages(self) -> list[FftStage]:
@@ -47,6 +53,11 @@ class Plan:
     @property
     def values(self) -> Range:
         return self.stages[-1].values
+
+    @property
+    def stored_beats(self) -> int:
+        """How much of a frame must have left the butterflies before its bins can follow in order."""
+        return self.size if self.natural else self.size // 2 + 1 if self.paired else 0
 
     @property
     def gain(self) -> float:

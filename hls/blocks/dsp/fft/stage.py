@@ -25,6 +25,7 @@ class Fft(Stage):
     growth: Annotated[int, Interval(ge=0)] | None = None
     twiddle_bits: Annotated[int, Interval(ge=4, le=27)] = 18
     order: Literal["natural", "bit_reversed"] = "natural"
+    pipeline: Literal["feedback", "commutator"] = "feedback"
 
     def connect(self, source: Payload) -> Payload:
         x, stages = source.vector("x"), self.size.bit_length() - 1
@@ -35,7 +36,8 @@ class Fft(Stage):
         growth = stages // 2 if self.growth is None else self.growth
         if growth > stages:
             raise HlsError(f"growth is {growth}, but {self.size} points grow by at most {stages} bits")
-        self.plan = Plan(self.size, x.range, growth, self.twiddle_bits, self.order == "natural")
+        natural, paired = self.order == "natural", self.pipeline == "commutator"
+        self.plan = Plan(self.size, x.range, growth, self.twiddle_bits, natural, paired)
         check_model_bits(
             "products",
             self.plan.values.bits + self.twiddle_bits,
@@ -67,7 +69,7 @@ class Fft(Stage):
         return (len(beats) + 2 * self.size) * len(self.plan.stages)
 
     def sized_by(self, resource: str) -> list[str]:
-        return ["size", "order"] if resource == "bram" else ["size", "growth", "twiddle_bits"]
+        return ["size", "order"] if resource == "bram" else ["size", "growth", "twiddle_bits", "pipeline"]
 
     def facts(self) -> dict[str, Any]:
         return {"gain": self.plan.gain, "cycles to the first bin": first_bin_after(self.plan)}
