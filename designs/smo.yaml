@@ -16,3 +16,7 @@ verify:
   - data: synthetic
     signal: {channels: 2, classes: 5, repetitions: 3, duration: 2 ms, bits: 8}
     svm: {epochs: 3, max_rows: 8, max_classes: 5, pipelines: 2}
+  # Three slices, of which the last is padded.
+  - data: synthetic
+    signal: {channels: 5, classes: 3, repetitions: 3, duration: 2 ms, bits: 8}
+    svm: {epochs: 2, max_rows: 8, max_classes: 3, lanes: 2, validation: true, pair_gain: true}

@@ -9,4 +9,4 @@ verify:
   - {}
   - data: synthetic
     signal: {channels: 3, classes: 5, repetitions: 3, duration: 10 ms, bits: 6}
-    voting: {weight_bits: 4}
+    voting: {weight_bits: 4, lanes: 2}

@@ -4,6 +4,7 @@ import numpy as np
 from myhdl import always_seq, block
 
 from hls.blocks.ml.classifier import check_class_count
+from hls.blocks.ml.svm.slices import Slices
 from hls.lang.numbers import Int, Range
 from hls.lang.payload import Payload
 from hls.lang.ports import Circuit, Clock, In, Reset
@@ -45,33 +46,48 @@ def pair_classes(classes: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Walk:
-    """The pair that is being visited, while `valid` is set. `pair` counts from the start of its `share`."""
+    """The slice of a pair that is being visited, while `valid` is set.
 
-    def __init__(self, classes: int, share: range | None = None) -> None:
+    `pair` counts from the start of its `share`. At rest, `slice` is 0.
+    """
+
+    def __init__(self, classes: int, slices: Slices, share: range | None = None) -> None:
         share = share or range(pair_count(classes))
-        self.length = len(share)
+        self.length, self.last_slice = len(share), slices.last
         self.opening = tuple(int(side[share.start]) for side in pair_classes(classes))
         self.valid = signal()
         self.pair = signal(Range.below(self.length))
+        self.slice = signal(slices.index)
         self.first = signal(Range.below(classes))
         self.second = signal(Range.below(classes))
 
 
 @block
-def pair_walk(clk: Clock, rst: Reset, start: In, walk: Walk, classes: int) -> Circuit:
-    """Visits every pair of the walk, one in each clock, from the clock after `start`."""
-    last_pair, (first, second) = walk.length - 1, walk.opening
+def pair_walk(clk: Clock, rst: Reset, start: In, walk: Walk, classes: int, lead_in: bool = False) -> Circuit:
+    """Visits every slice of every pair of the walk, one in each clock, from the clock after `start`.
+
+    With `lead_in`, `slice` first runs through its values once without `valid`, from the clock of `start`.
+    """
+    last_pair, last_slice, (first, second) = walk.length - 1, walk.last_slice, walk.opening
+    waits = lead_in and last_slice > 0
 
     @always_seq(clk.posedge, reset=rst)
     def advance() -> None:
+        walk.slice.next = 0
         if start:
-            walk.valid.next = True
+            walk.valid.next = not waits
+            walk.slice.next = int(waits)
             walk.pair.next = 0
             walk.first.next = first
             walk.second.next = second
+        elif walk.slice != last_slice:
+            if walk.valid or walk.slice != 0:
+                walk.slice.next = walk.slice + 1
+        elif not walk.valid:
+            walk.valid.next = waits
         elif walk.pair == last_pair:
             walk.valid.next = False
-        elif walk.valid:
+        else:
             walk.pair.next = walk.pair + 1
             if walk.second == walk.first + 1:
                 walk.first.next = walk.second

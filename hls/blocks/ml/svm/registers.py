@@ -5,10 +5,11 @@ import dataclasses
 from myhdl import always, always_comb, always_seq, block, concat
 
 from hls.blocks.common.register_bank import RegisterBank
+from hls.blocks.ml.svm.slices import slice_at
 from hls.blocks.ml.svm.smo.examples import Examples
 from hls.blocks.ml.svm.smo.schedule import Control
 from hls.blocks.ml.svm.smo.sizes import Sizes
-from hls.blocks.ml.svm.store import Store, SvmPort
+from hls.blocks.ml.svm.store import Peek, Store, SvmWrite
 from hls.lang.numbers import Range, UInt
 from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.registers import Register, RegisterBus
@@ -49,30 +50,68 @@ def register_map(sizes: Sizes) -> list[Register]:
 class Host:
     """What the registers share with the rest of the stage."""
 
-    def __init__(self, control: Control, sizes: Sizes) -> None:
+    def __init__(self, control: Control, store: Store, sizes: Sizes) -> None:
         self.control = control
         self.manual, self.start = signal(), signal()
         self.has_model, self.has_new_examples = signal(), signal()
-        self.peek, self.upload = SvmPort(sizes.layout, sizes.pairs), SvmPort(sizes.layout, sizes.pairs)
+        self.peek, self.upload = Peek(store, sizes.pairs), SvmWrite(store, sizes.pairs)
+
+
+@block
+def _window_reader(clk: Clock, peek: Peek, position: In, byte: Out, sizes: Sizes) -> Circuit:
+    """Joins the slices of the SVM that is being read, and picks the byte at `position`."""
+    weights, bias, layout = peek.read.weights.word, peek.read.bias, sizes.layout
+    width = len(weights)
+    low = sizes.slices.last * width
+    earlier = signal(UInt[max(1, low)])  # every slice but the last
+
+    @always(clk.posedge)
+    def pick() -> None:
+        if low > 0 and peek.arrived:
+            earlier.next = (int(weights) << low | earlier) >> width
+        if peek.done:
+            svm = int(concat(bias[layout.bias_bits :], weights[layout.bias_offset - low :])) << low
+            byte.next = ((svm | earlier if low > 0 else svm) >> 8 * position) % 256
+
+    return pick
 
 
 @block
 def _window(
-    clk: Clock, rst: Reset, bank: RegisterBank, host: Host, in_window: In, refused: Out, sizes: Sizes
+    clk: Clock,
+    rst: Reset,
+    bank: RegisterBank,
+    host: Host,
+    in_window: In,
+    refused: Out,
+    has_written: Out,
+    sizes: Sizes,
 ) -> Circuit:
-    """Moves through the SVMs byte by byte. One that is being written takes effect with its last byte."""
-    bus, pairs, size, bits = bank.bus, sizes.pairs, sizes.layout.bytes, sizes.layout.word.bits
+    """Moves through the SVMs byte by byte. One that is being written takes effect with its last byte.
+
+    `has_written` ends any write on the bus. That of a last byte lasts until the last slice has left.
+    """
+    bus, pairs, layout, slices, upload = bank.bus, sizes.pairs, sizes.layout, sizes.slices, host.upload
+    size, bits, width = layout.bytes, layout.word.bits, len(upload.weights)
     top, at_pair = 8 * (size - 1), bank.selected("pair")
     pair, byte = bank.reading("pair"), bank.reading("window")
     position, written = signal(Range.below(size)), signal(Range(0, size))
     gathered = signal(UInt[top])  # every byte but the last
+    sending, index = signal(), signal(slices.index)
+
+    @always_comb
+    def send() -> None:
+        is_last = bus.write and in_window and position == size - 1
+        is_sound = written == size - 1 and pair < pairs and not host.control.busy
+        is_sending = (is_last and is_sound) or index != 0
+        sending.next = is_sending
+        has_written.next = index == slices.last if is_sending else bus.write
 
     @always_seq(clk.posedge, reset=rst)
     def move() -> None:
-        is_last = bus.write and in_window and position == size - 1
-        is_sound = written == size - 1 and pair < pairs and not host.control.busy
-        host.upload.valid.next = is_last and is_sound
-        refused.next = is_last and not is_sound
+        upload.valid.next = sending
+        index.next = index + 1 if sending and index != slices.last else 0
+        refused.next = bus.write and in_window and position == size - 1 and not sending
         if bus.write and at_pair:  # which lies at an even address
             pair.next = concat(bus.wdata, pair[8:]) if bus.address[0] else concat(pair[16:8], bus.wdata)
             position.next = 0
@@ -89,16 +128,17 @@ def _window(
     @always(clk.posedge)
     def carry() -> None:
         host.peek.pair.next = pair if pair < pairs else 0
-        if host.peek.valid and host.peek.done:
-            byte.next = (host.peek.word >> 8 * position) % 256
-        if bus.write and in_window:
-            host.upload.pair.next = host.peek.pair
-            if position == size - 1:
-                host.upload.word.next = concat(bus.wdata[bits - top :], gathered)
-            else:
-                gathered.next = int(bus.wdata) << top - 8 | gathered >> 8
+        if sending:
+            svm = int(concat(bus.wdata[bits - top :], gathered))
+            upload.pair.next = host.peek.pair
+            upload.slice.next = index
+            upload.weights.next = slice_at(svm % (1 << layout.bias_offset), index, width, slices.count)
+            sign = 1 << layout.bias_bits - 1
+            upload.bias.next = (svm >> layout.bias_offset ^ sign) - sign
+        if bus.write and in_window and position != size - 1:
+            gathered.next = int(bus.wdata) << top - 8 | gathered >> 8
 
-    return move, carry
+    return send, move, carry, _window_reader(clk, host.peek, position, byte, sizes)
 
 
 @block
@@ -111,7 +151,7 @@ def svm_registers(
     stores: list[Store],
     sizes: Sizes,
 ) -> Circuit:
-    """A write takes one clock, and a read two. A read of `window` waits for the classifier's reader."""
+    """A write takes one clock, and a read two. At `window`, they may wait for the slices of an SVM."""
     bank, control, peek = RegisterBank(bus, register_map(sizes)), host.control, host.peek
     bank.drive("mode", host.manual)
     bank.drive("start", host.start)
@@ -120,7 +160,7 @@ def svm_registers(
     label, status, hits = bank.setting("class"), bank.reading("status"), bank.reading("hits")
     training_rows, validation_rows = bank.reading("training_rows"), bank.reading("validation_rows")
     at_status, in_window = bank.selected("status"), bank.selected("window")
-    has_refused, refused, is_ready, finish = (signal() for _ in range(4))
+    has_refused, refused, has_written, is_ready, finish = (signal() for _ in range(5))
 
     @always_seq(clk.posedge, reset=rst)
     def serve() -> None:
@@ -133,7 +173,7 @@ def svm_registers(
 
     @always_comb
     def end_access() -> None:
-        finish.next = bus.write or is_ready
+        finish.next = has_written or is_ready
 
     @always(clk.posedge)
     def look_up() -> None:
@@ -146,5 +186,5 @@ def svm_registers(
                     if 0 <= peek.pair - n * sizes.pairs_each < sizes.pairs_each:
                         hits.next = store.best_hits[peek.pair - n * sizes.pairs_each]
 
-    window = _window(clk, rst, bank, host, in_window, refused, sizes)
+    window = _window(clk, rst, bank, host, in_window, refused, has_written, sizes)
     return serve, end_access, look_up, window, bank.hardware(clk, rst, finish)

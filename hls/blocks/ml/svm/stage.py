@@ -11,7 +11,7 @@ from hls.blocks.ml.classifier import check_every_class_is_seen
 from hls.blocks.ml.svm.circuit import svm
 from hls.blocks.ml.svm.file import save_svms
 from hls.blocks.ml.svm.linear_svms import LinearSvms
-from hls.blocks.ml.svm.pairs import check_input
+from hls.blocks.ml.svm.pairs import MAX_FEATURES, check_input
 from hls.blocks.ml.svm.registers import register_map
 from hls.blocks.ml.svm.session import svm_session
 from hls.blocks.ml.svm.smo.model import passes, split_examples, train
@@ -48,6 +48,9 @@ class Svm(Stage):
     validation: bool = False
     pair_gain: bool = False
     pipelines: Annotated[int, Interval(ge=1, le=2)] = 1  # a block RAM of examples has two ports
+    lanes: Annotated[int, Interval(ge=1, le=MAX_FEATURES)] | None = (
+        None  # features in a clock; all by default
+    )
     max_rows: Annotated[int, Interval(ge=2, le=16_384)] = 512  # of each class, to train on
     max_classes: Annotated[int, Interval(ge=2, le=256)] = 32
     save: str | None = None  # a model file to write
@@ -56,7 +59,7 @@ class Svm(Stage):
     def sizes(self) -> Sizes:
         shape = len(self.source.classes), self.source["x"].count, self.max_rows
         options = self.validation, self.pair_gain, self.pipelines
-        return Sizes(*shape, self.epochs, self.margin, self.cost, *options)
+        return Sizes(*shape, self.epochs, self.margin, self.cost, *options, lanes=self.lanes)
 
     def connect(self, source: Payload) -> Payload:
         check_input(source, self.max_classes)
@@ -143,15 +146,19 @@ class Svm(Stage):
 
     def sized_by(self, resource: str) -> list[str]:
         if resource == "bram":
-            return ["max_rows", "validation", "pipelines"]
-        return ["pipelines", "validation", "margin", "cost"]  # the last two set a weight's width
+            return ["max_rows", "lanes", "validation", "pipelines"]
+        return ["lanes", "pipelines", "validation", "margin", "cost"]  # the last two set a weight's width
 
     def timeout_cycles(self, beats: Beats) -> int:
-        return super().timeout_cycles(beats) + self._training_cycles(beats)
+        return super().timeout_cycles(beats) + self._training_cycles(beats) + self._vote_cycles()
 
     def busy_cycles(self, beats: Beats) -> int:
         queries = np.count_nonzero(beats["tag"] == TAG_CLASSIFY)
-        return len(beats) + self._training_cycles(beats) + int(queries) * vote_cycles(self.source)
+        storing = len(beats) * self.sizes.slices.count
+        return storing + self._training_cycles(beats) + int(queries) * self._vote_cycles()
+
+    def _vote_cycles(self) -> int:
+        return vote_cycles(self.sizes.classes, self.sizes.slices)
 
     def _training_cycles(self, beats: Beats) -> int:
         largest_class = np.bincount(beats["tag"])[1:].max(initial=1)

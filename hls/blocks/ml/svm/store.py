@@ -1,17 +1,22 @@
-"""The memory of the SVMs that classify. Each is one word, so nobody can see one half written."""
+"""The memory of the SVMs that classify.
+
+Every reader and writer moves a whole SVM at one slice in each clock, with the bias beside the first.
+So neither overtakes the other, and nobody classifies with an SVM that is half written.
+"""
 
 from collections.abc import Sequence
-from typing import cast
 
-from myhdl import always, always_comb, always_seq, block, concat
+import numpy as np
+from myhdl import always, always_comb, always_seq, block
 
-from hls.blocks.arith.dot_product import dot_latency, dot_product, dot_range
+from hls.blocks.arith.dot_product import dot_range
 from hls.blocks.common.delay import delay
 from hls.blocks.common.ram_port import WritePort, ram_writer
-from hls.blocks.common.words import Packed, range_of
-from hls.blocks.ml.svm.linear_svms import Layout
+from hls.blocks.common.words import Packed, packed, range_of, word_of
+from hls.blocks.ml.svm.linear_svms import Layout, LinearSvms
 from hls.blocks.ml.svm.pairs import FEATURE
-from hls.lang.numbers import BIT, Int, Range, UInt
+from hls.blocks.ml.svm.slices import Slices, slice_address, sliced_dot
+from hls.lang.numbers import BIT, Int, Range
 from hls.lang.ports import Circuit, Clock, In, Out, Reset
 from hls.lang.signals import Ram, signal
 
@@ -19,66 +24,111 @@ SVM_READ_LATENCY = 3
 
 
 class Store:
-    """The SVMs of some pairs. A RAM takes one SVM in a clock, so each pipeline has its own store.
+    """The SVMs of some pairs. A RAM takes one slice in a clock, so each pipeline has its own store.
 
-    With `trials`, the most examples that validate an SVM, a pair has two words: its best SVM, and the
-    candidate that is being validated.
+    With `trials`, the most examples that validate an SVM, a pair has two banks: its best SVM, and the
+    candidate that is being validated. The bank is the lowest bit of an address.
     """
 
-    def __init__(self, layout: Layout, pairs: int, trials: int = 0, init: Sequence[int] = ()) -> None:
-        self.layout, self.pairs, self.has_banks = layout, pairs, trials > 0
-        self.ram = Ram(layout.word, 2 * pairs if trials else pairs, init)
+    def __init__(
+        self, layout: Layout, slices: Slices, pairs: int, trials: int = 0, init: LinearSvms | None = None
+    ) -> None:
+        self.layout, self.slices, self.pairs, self.has_banks = layout, slices, pairs, trials > 0
+        self.weight, self.bias = Int[layout.weight_bits], Int[layout.bias_bits]
+        words, biases = [], []
+        if init is not None:
+            padded = np.pad(init.weights, [(0, 0), (0, -layout.features % slices.lanes)])
+            words = [packed(lanes, self.weight) for lanes in padded.reshape(-1, slices.lanes)]
+            biases = init.biases.tolist()
+        svms = 2 * pairs if trials else pairs
+        self.weights = Ram(word_of(self.weight, slices.lanes), svms * slices.count, words)
+        self.biases = Ram(self.bias, svms, biases)
         self.best_banks = Ram(BIT, pairs)
         self.best_hits = Ram(Range(0, trials), pairs)
         self.published = signal()  # for one clock, when training has given the last pair an SVM
 
 
-class Snapshot:
-    """An SVM from the trainer."""
+class SvmWrite:
+    """A slice of the SVM of one of `pairs`, on its way to a store. `bias` comes with the first slice."""
 
-    def __init__(self, store: Store) -> None:
-        self.valid, self.pair = signal(), signal(Range.below(store.pairs))
-        self.weights, self.bias = signal(UInt[store.layout.bias_offset]), signal(Int[store.layout.bias_bits])
+    def __init__(self, store: Store, pairs: int) -> None:
+        self.valid, self.pair, self.slice = signal(), signal(Range.below(pairs)), signal(store.slices.index)
+        self.weights, self.bias = signal(store.weights.values), signal(store.bias)
 
 
-class SvmPort:
-    """The best SVM of one of `pairs`, to be read or written. A read holds `valid` until `done`."""
+class SvmRead:
+    """A request for a slice of the SVM of one of `pairs`, and SVM_READ_LATENCY clocks later the answer."""
 
-    def __init__(self, layout: Layout, pairs: int) -> None:
-        self.valid, self.done = signal(), signal()
-        self.pair, self.word = signal(Range.below(pairs)), signal(layout.word)
+    def __init__(self, store: Store, pairs: int) -> None:
+        self.pair, self.slice = signal(Range.below(pairs)), signal(store.slices.index)
+        self.candidate = signal()  # and not the best
+        self.follows = signal()  # the slice before it was asked for in the clock before
+        self.weights, self.bias = Packed(store.weight, store.slices.lanes), signal(store.bias)
+        self.opens = signal()  # the answer follows no other
+
+
+class Peek:
+    """The host's read of a best SVM, which holds `valid` until `done`.
+
+    Its slices are in `read` in their order, in the clocks in which `arrived` is set. `done` marks the last.
+    """
+
+    def __init__(self, store: Store, pairs: int) -> None:
+        self.valid, self.arrived, self.done = signal(), signal(), signal()
+        self.pair, self.read = signal(Range.below(pairs)), SvmRead(store, pairs)
 
 
 @block
-def svm_reader(
-    clk: Clock, enable: In, stores: Sequence[Store], pair: In, word: Out, candidate: bool = False
-) -> Circuit:
-    """`word` follows `pair` by SVM_READ_LATENCY enabled clocks. A second store's pairs follow the first's."""
-    split, is_high, was_high = stores[0].pairs, signal(), signal()
-    addresses = [signal(Range.below(store.ram.depth)) for store in stores]
-    fetched = [signal(range_of(word)) for _ in stores]
+def svm_reader(clk: Clock, enable: In, stores: Sequence[Store], read: SvmRead) -> Circuit:
+    """Answers `read`, in enabled clocks. A second store's pairs follow the first's."""
+    split, count, last = stores[0].pairs, stores[0].slices.count, len(stores) - 1
+    is_high, was_high, is_first, was_first = (signal() for _ in range(4))
+    addresses = [signal(Range.below(store.weights.depth)) for store in stores]
+    svms = [signal(Range.below(store.biases.depth)) for store in stores]
+    weights = [signal(store.weights.values) for store in stores]
+    biases = [signal(store.bias) for store in stores]
 
     @always(clk.posedge)
-    def read() -> None:
+    def fetch() -> None:
         if enable:
-            own = pair - split if pair >= split else pair
+            own = read.pair - split if read.pair >= split else read.pair
+            address = slice_address(own, read.slice, count)
+            follows = count > 1 and read.follows
             for i, store in enumerate(stores):
-                addresses[i].next = 2 * own + (store.best_banks[own] ^ candidate) if store.has_banks else own
-                fetched[i].next = store.ram[addresses[i]]
-            is_high.next = pair >= split
+                if store.has_banks:
+                    # The banks may change places while an SVM is being read.
+                    bank = svms[i] % 2 if follows else store.best_banks[own] ^ read.candidate
+                    addresses[i].next = 2 * address + bank
+                    svms[i].next = 2 * own + bank
+                else:
+                    addresses[i].next = address
+                    svms[i].next = own
+                weights[i].next = store.weights[addresses[i]]
+                if count == 1 or is_first:
+                    biases[i].next = store.biases[svms[i]]
+            is_high.next = read.pair >= split
             was_high.next = is_high
-            word.next = fetched[len(stores) - 1] if was_high else fetched[0]
+            is_first.next = not follows
+            was_first.next = is_first
+            read.opens.next = was_first
+            read.weights.word.next = weights[last] if was_high else weights[0]
+            read.bias.next = biases[last] if was_high else biases[0]
 
-    return read
+    return fetch
 
 
 @block
 def svm_writer(
-    clk: Clock, rst: Reset, store: Store, share: range, snapshot: Snapshot, upload: SvmPort
+    clk: Clock, rst: Reset, store: Store, share: range, snapshot: SvmWrite, upload: SvmWrite
 ) -> Circuit:
-    """A `snapshot` becomes the candidate, or without candidates the best. An `upload` to one of the
-    pairs `share` becomes the best. Either is in the RAM two clocks later."""
-    port, writing = WritePort(store.ram), signal()
+    """The trainer's `snapshot` becomes the candidate, or without candidates the best. An `upload` to one
+    of the pairs `share` becomes the best. A slice of either is in the RAM two clocks later."""
+    weights, biases, writing, slices = (
+        WritePort(store.weights),
+        WritePort(store.biases),
+        signal(),
+        store.slices,
+    )
 
     @always_comb
     def sift() -> None:
@@ -88,37 +138,75 @@ def svm_writer(
     def choose() -> None:
         if writing:
             pair = int(snapshot.pair) if snapshot.valid else upload.pair - share.start
-            port.address.next = (
-                2 * pair + (store.best_banks[pair] ^ snapshot.valid) if store.has_banks else pair
-            )
-            trained = concat(snapshot.bias[store.layout.bias_bits :], snapshot.weights)
-            port.data.next = trained if snapshot.valid else upload.word
+            address = slice_address(pair, snapshot.slice if snapshot.valid else upload.slice, slices.count)
+            if store.has_banks:
+                bank = store.best_banks[pair] ^ snapshot.valid
+                weights.address.next = 2 * address + bank
+                biases.address.next = 2 * pair + bank
+            else:
+                weights.address.next = address
+                biases.address.next = pair
+            weights.data.next = snapshot.weights if snapshot.valid else upload.weights
+            biases.data.next = snapshot.bias if snapshot.valid else upload.bias
 
     @always_seq(clk.posedge, reset=rst)
     def announce() -> None:
-        port.enable.next = writing
+        weights.enable.next = writing
+        biases.enable.next = writing and (snapshot.slice if snapshot.valid else upload.slice) == 0
         if not store.has_banks:
             store.published.next = snapshot.valid and snapshot.pair == store.pairs - 1
 
-    return sift, choose, announce, ram_writer(clk, port, store.ram)
+    writers = ram_writer(clk, weights, store.weights), ram_writer(clk, biases, store.biases)
+    return sift, choose, announce, writers
+
+
+def decision_latency(slices: Slices) -> int:
+    """Clocks from the request for an SVM's last slice to its decision."""
+    return SVM_READ_LATENCY + slices.dot_latency + 1
 
 
 @block
-def decider(clk: Clock, enable: In, word: In, x: Packed, for_first: Out, layout: Layout) -> Circuit:
-    """Whether w·x + bias >= 0 for the SVM in `word`, a dot product and one more clock later."""
-    weight, bias = Int[layout.weight_bits], Int[layout.bias_bits]
-    low, high = layout.bias_offset, layout.word.bits
-    score = signal(dot_range(weight, FEATURE, layout.features))
-    threshold, late_threshold = signal(-bias), signal(-bias)
+def decider(clk: Clock, enable: In, read: SvmRead, x: Packed, for_first: Out, slices: Slices) -> Circuit:
+    """Whether w·x + bias >= 0 for the SVM that is being read. Each slice of `x` comes with that of w."""
+    score = signal(dot_range(read.weights.lane, FEATURE, slices.count * slices.lanes))
+    threshold, late_threshold = signal(-range_of(read.bias)), signal(-range_of(read.bias))
 
     @always(clk.posedge)
     def compare() -> None:
         if enable:
-            threshold.next = -word[high:low].signed()
+            threshold.next = -read.bias
             for_first.next = score >= late_threshold
 
     return (
-        dot_product(clk, Packed(weight, layout.features, cast(Out, word)), x, score, enable),
-        delay(clk, threshold, late_threshold, dot_latency(layout.features) - 1, enable),
+        sliced_dot(clk, enable, read.opens, read.weights, x, score, slices),
+        delay(clk, threshold, late_threshold, slices.dot_latency - 1, enable),
         compare,
     )
+
+
+class Trials:
+    """A validator's use of a reader and a decider, which run while it is `busy`.
+
+    While `valid`, it asks for a slice of a candidate. `x` comes with the answer, and `for_first` follows.
+    """
+
+    def __init__(self, busy: In, store: Store) -> None:
+        self.busy, self.valid = busy, signal()
+        self.pair, self.slice = signal(Range.below(store.pairs)), signal(store.slices.index)
+        self.x, self.for_first = Packed(FEATURE, store.slices.lanes), signal()
+
+
+@block
+def trial_decider(clk: Clock, trials: Trials, store: Store) -> Circuit:
+    """A reader and a decider for these trials alone."""
+    read = SvmRead(store, store.pairs)
+
+    @always_comb
+    def ask() -> None:
+        read.pair.next = trials.pair
+        read.slice.next = trials.slice
+        read.candidate.next = trials.valid
+        read.follows.next = trials.slice != 0
+
+    reader = svm_reader(clk, trials.busy, [store], read)
+    return ask, reader, decider(clk, trials.busy, read, trials.x, trials.for_first, store.slices)

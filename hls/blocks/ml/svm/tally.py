@@ -49,7 +49,10 @@ def _rivals(classes: int) -> tuple[tuple[tuple[int, int], ...], ...]:
 
 @block
 def tally(clk: Clock, rst: Reset, clear: In, walk: Walk, for_first: In, out: Stream, decided: Out) -> Circuit:
-    """`for_first` comes with `walk`. `decided` is set in the clock before the fields of `out` are ready."""
+    """`for_first` comes with the last slice of each pair of `walk`.
+
+    `decided` is set in the clock before the fields of `out` are ready.
+    """
     votes, classes = out.scores, len(out.scores)
     pairs, rivals = pair_count(classes), _rivals(classes)
     label = Range.below(classes)
@@ -60,7 +63,7 @@ def tally(clk: Clock, rst: Reset, clear: In, walk: Walk, for_first: In, out: Str
 
     @always(clk.posedge)
     def count_votes() -> None:
-        if walk.valid:
+        if walk.valid and walk.slice == walk.last_slice:
             winner.next = walk.first if for_first else walk.second
             decisions.next = int(for_first) << pairs - 1 | decisions >> 1
         if clear:
@@ -94,9 +97,10 @@ def tally(clk: Clock, rst: Reset, clear: In, walk: Walk, for_first: In, out: Str
 
     @always_seq(clk.posedge, reset=rst)
     def predict() -> None:
-        cast.next = walk.valid
+        is_decided = walk.valid and walk.slice == walk.last_slice
+        cast.next = is_decided
         counted.next = cast
-        closing.next = concat(closing[TALLY_LATENCY - 3 :], bool(walk.valid and walk.pair == pairs - 1))
+        closing.next = concat(closing[TALLY_LATENCY - 3 :], bool(is_decided and walk.pair == pairs - 1))
         decided.next = closing[3]
         if decided and champions != 0 and leaders < MOST_TIED:
             champion = 0

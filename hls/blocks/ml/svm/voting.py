@@ -10,8 +10,9 @@ from hls.blocks.common.serial import SerialStage
 from hls.blocks.ml.classifier import training_examples
 from hls.blocks.ml.svm.file import load_svms
 from hls.blocks.ml.svm.linear_svms import MAX_WEIGHT_BITS, Layout, LinearSvms
-from hls.blocks.ml.svm.pairs import FEATURE, check_input, pair_classes
-from hls.blocks.ml.svm.store import Store, SvmPort
+from hls.blocks.ml.svm.pairs import FEATURE, MAX_FEATURES, Walk, check_input, pair_classes
+from hls.blocks.ml.svm.slices import Slices
+from hls.blocks.ml.svm.store import Peek, Store
 from hls.blocks.ml.svm.tally import predictions, vote
 from hls.blocks.ml.svm.voting_classifier import vote_cycles, voting_classifier
 from hls.lang.beats import Beats
@@ -29,6 +30,9 @@ class Voting(SerialStage):
 
     cost: Annotated[float, Interval(gt=0, le=1e4)] = 1.0  # C, for features of unit variance
     weight_bits: Annotated[int, Interval(ge=2, le=MAX_WEIGHT_BITS)] = 12
+    lanes: Annotated[int, Interval(ge=1, le=MAX_FEATURES)] | None = (
+        None  # features in a clock; all by default
+    )
     max_classes: Annotated[int, Interval(ge=2, le=256)] = 32
     load: str | None = None  # a model file, in place of training
 
@@ -74,10 +78,14 @@ class Voting(SerialStage):
 
     def hardware(self, clk: Clock, rst: Reset, inp: Stream, out: Stream, **pins: Out) -> Circuit:
         """A beat takes `vote_cycles`. The SVMs are a ROM."""
-        layout = Layout.holding(self.svms)
-        words = layout.encode(self.svms)
-        store, no_host = Store(layout, len(words), init=words), SvmPort(layout, len(words))
-        return voting_classifier(clk, rst, inp, out, [store], no_host)
+        pairs, slices = len(self.svms.biases), self._slices
+        store = Store(Layout.holding(self.svms), slices, pairs, init=self.svms)
+        no_host, scoring = Peek(store, pairs), Walk(len(self.source.classes), slices)
+        return voting_classifier(clk, rst, inp, out, [store], no_host, scoring)
+
+    @property
+    def _slices(self) -> Slices:
+        return Slices(self.source["x"].count, self.lanes)
 
     def beat_cycles(self) -> int:
-        return vote_cycles(self.source)
+        return vote_cycles(len(self.source.classes), self._slices)

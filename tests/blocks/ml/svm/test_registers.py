@@ -21,12 +21,12 @@ needs_verilator = pytest.mark.needs("verilator")
 
 @pytest.fixture(
     scope="module",
-    params=[("true", 1), ("false", 1), ("true", 2)],
-    ids=["validation", "plain", "two_pipelines"],
+    params=[("true", 1, 4), ("false", 1, 1), ("true", 2, 2)],
+    ids=["validation", "one_lane", "two_pipelines_of_two_lanes"],
 )
 def design(request):
-    validation, pipelines = request.param
-    options = f"svm.validation={validation}", f"svm.pipelines={pipelines}"
+    validation, pipelines, lanes = request.param
+    options = f"svm.validation={validation}", f"svm.pipelines={pipelines}", f"svm.lanes={lanes}"
     return load_design("smo", ["boards=kc705", "baud=25000000", *options])
 
 

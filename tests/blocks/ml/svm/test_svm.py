@@ -36,7 +36,8 @@ def circuit_memories(monkeypatch):
         # MyHDL clears every signal when a simulation ends.
         pipelines = zip(built[Datapath], built[Store], strict=True)
         rams = [
-            (path.weights, path.biases, *(half.alphas for half in path.halves), store.ram, store.best_banks)
+            (path.weights, path.biases, *(half.alphas for half in path.halves))
+            + (store.weights, store.biases, store.best_banks)
             for path, store in pipelines
         ]
         kinds = zip(*rams, strict=True)
@@ -48,12 +49,20 @@ def circuit_memories(monkeypatch):
     monkeypatch.setattr(Simulation, "_finalize", copy_and_finalize)
 
     def read(sizes):
-        words, biases, *alphas, stored, banks = contents[0]
-        pairs = slice(sizes.pairs)  # a second pipeline may have a word to spare
-        latest = LinearSvms(sizes.layout.decode(words[pairs]).weights, np.array(biases[pairs]))
-        best = [stored[2 * pair + bank] for pair, bank in enumerate(banks)] if sizes.validation else stored
-        alphas = np.reshape(alphas, (2, -1, sizes.rows))[:, pairs]
-        return Trained(latest, sizes.layout.decode(best[pairs]), None, *alphas)
+        words, biases, *alphas, stored, stored_biases, banks = contents[0]
+        count, width = sizes.slices.count, sizes.slices.lanes * sizes.weight.bits
+        pairs, step = range(sizes.pairs), 1 + sizes.validation  # a second pipeline may have a word to spare
+
+        def weights(slices_of):
+            joined = [sum(word << i * width for i, word in enumerate(slices_of(p)[:count])) for p in pairs]
+            return sizes.layout.decode(joined).weights
+
+        latest = LinearSvms(weights(lambda p: words[p * count :]), np.array(biases)[pairs])
+        best = LinearSvms(
+            weights(lambda p: stored[step * p * count + banks[p] :: step]),
+            np.array([stored_biases[step * p + banks[p]] for p in pairs]),
+        )
+        return Trained(latest, best, None, *np.reshape(alphas, (2, -1, sizes.rows))[:, pairs])
 
     return read
 
@@ -205,6 +214,27 @@ def test_two_pipelines_need_only_one_clock_between_rounds(circuit_memories):
     result = run_stages([stage], payload_of(18, 1), beats)
     assert result.metrics["cycles_per_epoch"] == 2 * (77 + 1)
     assert_same(circuit_memories(stage.sizes), train(examples_of(beats, 18), stage.sizes))
+
+
+@pytest.mark.parametrize(
+    ("counts", "features", "lanes", "options", "pipelines", "reset_at"),
+    [
+        ([4, 3], 3, 1, False, 1, 8),  # amid an example
+        ([5, 4, 3], 5, 2, True, 1, 260),  # a padded slice, and rounds that wait for the pipeline
+        ([4, 2, 4, 3, 4], 7, 1, True, 2, 900),  # one lead-in between rounds
+    ],
+)
+def test_fewer_lanes_train_the_same_svms(
+    counts, features, lanes, options, pipelines, reset_at, circuit_memories
+):
+    stage = Svm(epochs=2, max_rows=4, validation=options, pair_gain=options, pipelines=pipelines, lanes=lanes)
+    beats = clusters(counts, features, queries=3, spread=90)
+    beats = beats.carrying(x=beats["x"] // 3 - 85, tag=beats["tag"])  # below the padding, and amplified
+    traffic = dataclasses.replace(BACK_PRESSURE, reset_at=reset_at)
+    result = run_stages([stage], payload_of(len(counts), features), beats, traffic=traffic)
+    of_all = train(examples_of(beats, len(counts)), dataclasses.replace(stage.sizes, lanes=None))
+    assert_same(circuit_memories(stage.sizes), of_all)
+    assert pipelines == 1 or result.metrics["cycles_per_epoch"] == 3 * (5 + 1) * 7
 
 
 def test_each_class_runs_through_fresh_permutations():

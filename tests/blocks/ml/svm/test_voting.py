@@ -5,6 +5,7 @@ from hls import Beats, HlsError
 from hls.blocks.ml.svm.file import save_svms
 from hls.blocks.ml.svm.linear_svms import LinearSvms
 from hls.blocks.ml.svm.pairs import pair_classes
+from hls.blocks.ml.svm.slices import Slices
 from hls.blocks.ml.svm.stage import Svm
 from hls.blocks.ml.svm.tally import vote
 from hls.blocks.ml.svm.voting import Voting
@@ -80,7 +81,7 @@ def test_latency_with_17_classes_and_48_features():
     payload, beats = payload_of(17, 48), clusters([2] * 17, 48, queries=1)
     design = chain([Voting()], payload, beats)
     result = run_stages(design.stages, payload, beats.take(beats.held_out))
-    assert result.metrics["latency_cycles"] == vote_cycles(payload) == 156
+    assert result.metrics["latency_cycles"] == vote_cycles(17, Slices(48)) == 156
 
 
 def test_a_class_without_rows_is_named():

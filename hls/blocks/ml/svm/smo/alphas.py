@@ -33,6 +33,7 @@ def step_clipper(clk: Clock, token: Token, path: Datapath) -> Circuit:
     """Clips the `wanted` step to what both multipliers allow.
 
     Each `late_alpha` comes one clock before `token` and `wanted`, and `step` follows one clock after.
+    It stands until the next token, while the slices of the weights move.
     """
     alpha1, alpha2 = (half.late_alpha for half in path.halves)
     lowest, highest = signal(-path.sizes.alpha), signal(path.sizes.alpha)
@@ -46,6 +47,7 @@ def step_clipper(clk: Clock, token: Token, path: Datapath) -> Circuit:
             else:
                 lowest.next = -alpha2
                 highest.next = path.sizes.cost - alpha1
+        if token.phase != IDLE:
             learning = token.phase == OPENING or token.phase == TRAINING
             if not learning or token.first.visit == ABSENT or token.second.visit == ABSENT:
                 path.step.next = 0

@@ -6,6 +6,7 @@ drawn example meets the other class's anchor instead, whose multiplier can move 
 
 from myhdl import always, block, concat
 
+from hls.blocks.ml.svm.slices import slice_address
 from hls.blocks.ml.svm.smo.datapath import ROW, SLOT, USABLE, Datapath, Half
 from hls.blocks.ml.svm.smo.token import IDLE, OPENING, Token
 from hls.lang.numbers import Range, UInt
@@ -23,9 +24,9 @@ def anchor_reader(clk: Clock, issued: Token, fetched: Token, path: Datapath, hal
     spare slot, so that a note is enough to make it the anchor.
     """
     asked, chosen, sizes = issued.sides[half.index], fetched.sides[half.index], path.sizes
-    vectors = Ram(UInt[len(half.x.word)], 2 * sizes.pairs_each)
+    vectors = Ram(UInt[len(half.x.word)], 2 * sizes.pairs_each * sizes.slices.count)
     note, anchor = signal(half.notes.values), signal(vectors.values)
-    pair, drawn_row, row = signal(Range.below(sizes.pairs_each)), signal(sizes.row), signal(sizes.row)
+    place, drawn_row, row = signal(Range.below(vectors.depth // 2)), signal(sizes.row), signal(sizes.row)
     address, spare = signal(Range.below(vectors.depth)), signal(Range.below(vectors.depth))
     wanted, anchored = signal(), signal()
 
@@ -33,13 +34,13 @@ def anchor_reader(clk: Clock, issued: Token, fetched: Token, path: Datapath, hal
     def choose() -> None:
         if path.busy:
             note.next = half.notes[issued.pair]
-            pair.next = issued.pair
+            place.next = slice_address(issued.pair, issued.slice, sizes.slices.count)
             drawn_row.next = asked.row
             wanted.next = asked.anchored
 
             anchored.next = wanted and note[USABLE]
             row.next = note >> ROW if wanted and note[USABLE] else drawn_row
-            address.next = 2 * pair + note[SLOT]
+            address.next = 2 * place + note[SLOT]
 
             chosen.anchored.next = anchored
             chosen.row.next = row

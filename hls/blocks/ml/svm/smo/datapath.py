@@ -4,6 +4,7 @@ from myhdl import always, block
 
 from hls.blocks.common.words import Packed, word_of
 from hls.blocks.ml.svm.pairs import FEATURE
+from hls.blocks.ml.svm.slices import slice_address
 from hls.blocks.ml.svm.smo.sizes import DIFFERENCE, Sizes
 from hls.blocks.ml.svm.smo.token import OPENING, Token
 from hls.lang.numbers import UInt
@@ -20,8 +21,8 @@ class Half:
         self.index = index
         self.alphas = Ram(sizes.alpha, sizes.pairs_each * sizes.rows)
         self.notes = Ram(UInt[ROW + sizes.row.bits], sizes.pairs_each)
-        self.drawn = Packed(FEATURE, sizes.features)
-        self.x = Packed(FEATURE, sizes.features)  # `drawn`, or the anchor
+        self.drawn = Packed(FEATURE, sizes.slices.lanes)
+        self.x = Packed(FEATURE, sizes.slices.lanes)  # `drawn`, or the anchor
         self.score = signal(sizes.score)  # w·x
         self.alpha, self.late_alpha, self.moved_alpha = (signal(sizes.alpha) for _ in range(3))
 
@@ -31,16 +32,17 @@ class Datapath:
 
     def __init__(self, busy: In, sizes: Sizes) -> None:
         self.busy, self.sizes = busy, sizes
-        self.weights = Ram(word_of(sizes.weight, sizes.features), sizes.pairs_each)
+        self.weights = Ram(word_of(sizes.weight, sizes.slices.lanes), sizes.pairs_each * sizes.slices.count)
         self.biases = Ram(sizes.bias, sizes.pairs_each)
         self.halves = Half(0, sizes), Half(1, sizes)
+        self.opens = signal()  # the halves' `x` are first slices
         self.wanted, self.step = signal(sizes.step), signal(sizes.step)  # before and after clipping
-        self.difference = Packed(DIFFERENCE, sizes.features)  # x1 - x2, which comes with `step`
+        self.difference = Packed(DIFFERENCE, sizes.slices.lanes)  # x1 - x2, which comes with `step`
 
 
 @block
-def pair_reader(clk: Clock, busy: In, token: Token, ram: Ram, word: Out) -> Circuit:
-    """The word of the token's pair, one clock later. It is 0 in the OPENING round."""
+def pair_reader(clk: Clock, busy: In, token: Token, ram: Ram, word: Out, slices: int = 1) -> Circuit:
+    """The token's word, of `slices` for each pair, one clock later. It is 0 in the OPENING round."""
 
     @always(clk.posedge)
     def read() -> None:
@@ -48,6 +50,6 @@ def pair_reader(clk: Clock, busy: In, token: Token, ram: Ram, word: Out) -> Circ
             if token.phase == OPENING:
                 word.next = 0
             else:
-                word.next = ram[token.pair]
+                word.next = ram[slice_address(token.pair, token.slice, slices)]
 
     return read

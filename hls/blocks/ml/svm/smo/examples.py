@@ -1,10 +1,11 @@
-"""The examples, in RAMs that are as wide as a feature vector."""
+"""The examples, in RAMs that are as wide as a slice of a feature vector."""
 
 from myhdl import always, always_comb, always_seq, block
 
 from hls.blocks.common.delay import delay
 from hls.blocks.common.words import Packed, word_of
 from hls.blocks.ml.svm.pairs import FEATURE
+from hls.blocks.ml.svm.slices import slice_address
 from hls.blocks.ml.svm.smo.sizes import VALIDATION_SHARE, Sizes
 from hls.blocks.ml.svm.smo.token import Issue
 from hls.lang.numbers import Range
@@ -15,17 +16,17 @@ FETCH_LATENCY = 3
 
 
 class Bank:
-    """Up to `rows` examples of each class. Class c starts at the address c * rows.
+    """Up to `rows` examples of each class. Class c starts with the vector c * rows.
 
     Each pipeline reads through one of `ports`. Nothing is written during training, so a second
     pipeline borrows the port that writes, and needs no copy of the largest RAMs.
     """
 
     def __init__(self, sizes: Sizes, rows: int) -> None:
-        self.rows = rows
-        self.ram = Ram(word_of(FEATURE, sizes.features), sizes.classes * max(1, rows))
+        self.rows, self.slices = rows, sizes.slices.count
+        self.ram = Ram(word_of(FEATURE, sizes.slices.lanes), sizes.classes * max(1, rows) * self.slices)
         self.counts = signals(Range(0, max(1, rows)), sizes.classes)
-        self.taking = signal()  # the newest example is for this bank
+        self.taking = signal()  # the newest slice is for this bank
         self.ports = [BankPort(self, borrowed=number > 0) for number in range(len(sizes.shares))]
 
 
@@ -39,18 +40,20 @@ class BankPort:
 
 
 class Examples:
-    """The examples to train on, those that are held back, and the one on its way to either."""
+    """The examples to train on, those that are held back, and the slice on its way to either."""
 
     def __init__(self, sizes: Sizes) -> None:
         self.training, self.validation = Bank(sizes, sizes.rows), Bank(sizes, sizes.validation_rows)
         self.largest_count = signal(sizes.row_count)  # of training examples
-        self.newest = Packed(FEATURE, sizes.features)
+        self.slices = sizes.slices
+        self.next_slice = signal(sizes.slices.index)  # of the example on offer
+        self.newest, self.newest_slice = Packed(FEATURE, sizes.slices.lanes), signal(sizes.slices.index)
         self.newest_label = signal(Range.below(sizes.classes))
 
 
 @block
 def _bank_writer(clk: Clock, rst: Reset, examples: Examples, bank: Bank) -> Circuit:
-    """Stores the newest example two clocks after `taking`, and serves a borrowed port."""
+    """Stores the newest slice two clocks after `taking`, and serves a borrowed port."""
     rows, counts, label = bank.rows, bank.counts, examples.newest_label
     writing, address, word = signal(), signal(Range.below(bank.ram.depth)), signal(bank.ram.values)
     port = bank.ports[-1]
@@ -58,7 +61,7 @@ def _bank_writer(clk: Clock, rst: Reset, examples: Examples, bank: Bank) -> Circ
     @always_seq(clk.posedge, reset=rst)
     def count() -> None:
         writing.next = bank.taking
-        if bank.taking:
+        if bank.taking and examples.newest_slice == examples.slices.last:
             counts[label].next = counts[label] + 1
 
     @always(clk.posedge)
@@ -69,7 +72,7 @@ def _bank_writer(clk: Clock, rst: Reset, examples: Examples, bank: Bank) -> Circ
         if writing:
             bank.ram[address].next = word
         if bank.taking:
-            address.next = label * rows + counts[label]
+            address.next = slice_address(label * rows + counts[label], examples.newest_slice, bank.slices)
             word.next = examples.newest.word
         elif port.borrowed and port.reading:
             address.next = port.address
@@ -81,18 +84,23 @@ def _bank_writer(clk: Clock, rst: Reset, examples: Examples, bank: Bank) -> Circ
 def example_writer(clk: Clock, rst: Reset, offered: In, label: In, x: Inputs, examples: Examples) -> Circuit:
     """Adds `x` to the class `label`, unless that is full. A reset empties every class.
 
-    It is held back for validation if it is a fourth one, or if training has no room for it.
+    It is held back for validation if it is a fourth one, or if training has no room for it. It must be
+    `offered` for as many clocks as it has slices, and counts only with the last.
     """
     training, validation = examples.training, examples.validation
     rows, validation_rows, features, bits = training.rows, validation.rows, len(x), FEATURE.bits
-    arrived = signal()
+    arrived, index, lanes, last = signal(), examples.next_slice, examples.slices.lanes, examples.slices.last
 
     @always(clk.posedge)
     def take() -> None:
         if offered:
             examples.newest_label.next = label
-            for i in range(features):
-                examples.newest.word.next[(i + 1) * bits : i * bits] = x[i][bits:]
+            examples.newest_slice.next = index
+            for lane in range(lanes):
+                chosen = 0
+                for i in range(lane, features, lanes):
+                    chosen |= int(x[i][bits:]) if last == 0 or index == i // lanes else 0
+                examples.newest.word.next[(lane + 1) * bits : lane * bits] = chosen
 
     @always_comb
     def choose_bank() -> None:
@@ -106,7 +114,9 @@ def example_writer(clk: Clock, rst: Reset, offered: In, label: In, x: Inputs, ex
     @always_seq(clk.posedge, reset=rst)
     def follow_largest() -> None:
         arrived.next = offered
-        if training.taking and training.counts[examples.newest_label] == examples.largest_count:
+        index.next = index + 1 if offered and index != last else 0
+        is_whole = training.taking and examples.newest_slice == last
+        if is_whole and training.counts[examples.newest_label] == examples.largest_count:
             examples.largest_count.next = examples.largest_count + 1
 
     writers = [_bank_writer(clk, rst, examples, bank) for bank in (training, validation) if bank.rows]
@@ -114,16 +124,16 @@ def example_writer(clk: Clock, rst: Reset, offered: In, label: In, x: Inputs, ex
 
 
 @block
-def bank_reader(clk: Clock, busy: In, port: BankPort, label: In, row: In, x: Packed) -> Circuit:
-    """`x` follows `label` and `row` by FETCH_LATENCY clocks."""
-    rows, ram = port.bank.rows, port.bank.ram
+def bank_reader(clk: Clock, busy: In, port: BankPort, label: In, row: In, index: In, x: Packed) -> Circuit:
+    """The slice `x` follows `label`, `row` and its `index` by FETCH_LATENCY clocks."""
+    rows, ram, slices = port.bank.rows, port.bank.ram, port.bank.slices
 
     if port.borrowed:
 
         @always_comb
         def ask() -> None:
             port.reading.next = busy
-            port.address.next = label * rows + (row if row < rows else 0)
+            port.address.next = slice_address(label * rows + (row if row < rows else 0), index, slices)
 
         return ask, delay(clk, port.word, x.word, 1, busy)
 
@@ -135,7 +145,7 @@ def bank_reader(clk: Clock, busy: In, port: BankPort, label: In, row: In, x: Pac
             x.word.next = word
             word.next = ram[address]
             if row < rows:
-                address.next = label * rows + row
+                address.next = slice_address(label * rows + row, index, slices)
 
     return read
 
@@ -143,12 +153,17 @@ def bank_reader(clk: Clock, busy: In, port: BankPort, label: In, row: In, x: Pac
 @block
 def example_reader(clk: Clock, busy: In, issue: Issue, port: BankPort, x1: Packed, x2: Packed) -> Circuit:
     """`x1` and `x2` follow `issue` by FETCH_LATENCY clocks."""
-    keep = signal()
+    token, keep, slices = issue.token, signal(), port.bank.slices
+    kept = x1.word if slices == 1 else signal(port.bank.ram.values)
 
     @always(clk.posedge)
     def hold_first() -> None:
-        if busy and keep:
-            x1.word.next = x2.word
+        if busy:
+            kept.next = x2.word if keep else x1.word
 
-    reader = bank_reader(clk, busy, port, issue.label, issue.token.second.row, x2)
-    return reader, delay(clk, issue.keep, keep, FETCH_LATENCY, busy), hold_first
+    return (
+        bank_reader(clk, busy, port, issue.label, token.second.row, token.slice, x2),
+        delay(clk, issue.keep, keep, FETCH_LATENCY, busy),
+        hold_first,
+        delay(clk, kept, x1.word, slices - 1, busy) if slices > 1 else [],  # its slices go round
+    )

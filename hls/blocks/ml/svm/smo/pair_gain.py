@@ -41,19 +41,22 @@ def pair_margins(training: Sequence[np.ndarray], sizes: Sizes) -> np.ndarray:
 @block
 def class_levels(clk: Clock, rst: Reset, examples: Examples, levels: Outputs, sizes: Sizes) -> Circuit:
     """Raises a class's level to that of each training example that it gets."""
-    features, bits = sizes.features, FEATURE.bits
+    features, bits = sizes.slices.lanes, FEATURE.bits
     x = peaks = signals(FEATURE, features)
     tree = []
     while len(peaks) > 1:
         peaks, values = signals(FEATURE, (len(peaks) + 1) // 2), peaks
         tree.append(tree_level(clk, True, values, peaks, max))
     level, label, graded = signal(LEVEL), signal(Range.below(sizes.classes)), signal()
+    so_far, index, last = signal(LEVEL), signal(sizes.slices.index), sizes.slices.last
+    tail = sizes.features - last * features  # the lanes of the last slice that are not padding
 
     @always(clk.posedge)
     def grade() -> None:
         if examples.training.taking:
             for i in range(features):
-                x[i].next = lane_at(examples.newest.word, i * bits, bits, True)
+                is_padding = i >= tail and examples.newest_slice == last
+                x[i].next = FEATURE.lo if is_padding else lane_at(examples.newest.word, i * bits, bits, True)
         level.next = 0
         for below, limit in enumerate(LIMITS):
             if peaks[0] > limit:
@@ -61,14 +64,16 @@ def class_levels(clk: Clock, rst: Reset, examples: Examples, levels: Outputs, si
 
     @always_seq(clk.posedge, reset=rst)
     def keep_highest() -> None:
-        if graded and level > levels[label]:
-            levels[label].next = level
+        highest = max(level, so_far) if index != 0 else level  # of this example's slices
+        so_far.next = highest
+        if graded and index == last and highest > levels[label]:
+            levels[label].next = highest
 
     return (
         grade,
         tree,
         delay(clk, examples.training.taking, graded, len(tree) + 2, rst=rst),
-        delay(clk, examples.newest_label, label, len(tree) + 2),
+        delay_together(clk, [(examples.newest_label, label), (examples.newest_slice, index)], len(tree) + 2),
         keep_highest,
     )
 

@@ -12,6 +12,7 @@ from hls.blocks.ml.svm.smo.shuffle import Draws, shuffler
 from hls.blocks.ml.svm.smo.sizes import EPOCHS, Sizes
 from hls.blocks.ml.svm.smo.token import IDLE, OPENING, SETTLING, TRAINING, Issue, Trial
 from hls.blocks.ml.svm.smo.trainer import round_cycles
+from hls.blocks.ml.svm.store import Trials
 from hls.lang.numbers import Range
 from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import signal
@@ -23,11 +24,14 @@ class Control:
     """`start` begins a training from zero, and `busy` is set from the next clock to its end.
 
     `epoch` is set for one clock at the start of each epoch, and at the end of the last.
+
+    No round begins during `hold`. `paused` answers it when the round under way has been issued.
     """
 
     def __init__(self, epoch: Out, sizes: Sizes) -> None:
         self.start = signal()
         self.busy = signal()
+        self.hold, self.paused = signal(), signal()
         self.epoch = epoch
         self.epochs = signal(EPOCHS, init=sizes.epochs)
         self.epochs_done = signal(EPOCHS)
@@ -37,7 +41,7 @@ class Round:
     """Stands while the `walks` visit the pairs, one walk for each pipeline."""
 
     def __init__(self, sizes: Sizes) -> None:
-        self.walks = [Walk(sizes.classes, share) for share in sizes.shares]
+        self.walks = [Walk(sizes.classes, sizes.slices, share) for share in sizes.shares]
         self.draws = Draws(sizes)
         self.phase = signal(Range(IDLE, CLOSING))
         self.number = signal(sizes.row)  # within its pass
@@ -60,6 +64,7 @@ def schedule(
         restart.next = False
         new_round.next = False
         control.epoch.next = False
+        control.paused.next = control.hold and control.busy and timer == 0
         if not control.busy:
             if control.start:
                 control.busy.next = True
@@ -72,7 +77,7 @@ def schedule(
             timer.next = timer - 1
         elif draining:
             control.busy.next = False
-        elif draws.ready:
+        elif draws.ready and not control.hold:
             timer.next = period - 1
             if now.ends_pass and now.phase == last_phase:
                 draining.next = True
@@ -103,7 +108,7 @@ def schedule(
         count_rounds,
         look_ahead,
         shuffler(clk, rst, restart, new_round, examples.training.counts, draws, sizes),
-        [pair_walk(clk, rst, new_round, walk, sizes.classes) for walk in now.walks],
+        [pair_walk(clk, rst, new_round, walk, sizes.classes, lead_in=True) for walk in now.walks],
     )
 
 
@@ -114,7 +119,7 @@ def issue_tokens(clk: Clock, rst: Reset, control: Control, now: Round, walk: Wal
 
     @always_comb
     def choose_class() -> None:
-        # No token before it has read the class that a walk opens with. It is fetched between two walks.
+        # No token before it has read the class that a walk opens with. It is fetched in the lead-in.
         label.next = walk.second if walk.valid else walk.opening[0]
 
     @always_seq(clk.posedge, reset=rst)
@@ -129,12 +134,13 @@ def issue_tokens(clk: Clock, rst: Reset, control: Control, now: Round, walk: Wal
             token.first.anchored.next = anchoring and now.is_odd
             token.second.anchored.next = anchoring and not now.is_odd
             token.pair.next = walk.pair
+            token.slice.next = walk.slice
             token.ends_pass.next = now.ends_pass
             token.second.row.next = draws.rows[2 * label + draws.bank]
             token.second.visit.next = draws.visits[2 * label + draws.bank]
             issue.label.next = label
             issue.keep.next = not walk.valid or walk.second == walk.first + 1
-            if issue.keep:
+            if issue.keep and token.slice == walk.last_slice:
                 token.first.row.next = token.second.row
                 token.first.visit.next = token.second.visit
 
@@ -142,18 +148,24 @@ def issue_tokens(clk: Clock, rst: Reset, control: Control, now: Round, walk: Wal
 
 
 @block
-def issue_trials(clk: Clock, rst: Reset, control: Control, now: Round, walk: Walk, trial: Trial) -> Circuit:
+def issue_trials(
+    clk: Clock, rst: Reset, control: Control, now: Round, walk: Walk, trial: Trial, trials: Trials
+) -> Circuit:
     """A trial follows the walk by one clock. Rounds alternate between the two classes of each pair."""
 
     @always_seq(clk.posedge, reset=rst)
     def mark_trial() -> None:
-        trial.valid.next = walk.valid and control.epochs_done != 0
+        is_trying = walk.valid and control.epochs_done != 0
+        trials.valid.next = is_trying
+        trial.valid.next = is_trying and walk.slice == walk.last_slice
 
     @always(clk.posedge)
     def fill_trial() -> None:
         if control.busy:
             of_first = now.number % 2 == 0
             trial.pair.next = walk.pair
+            trials.pair.next = walk.pair
+            trials.slice.next = walk.slice
             trial.label.next = walk.first if of_first else walk.second
             trial.row.next = now.number // 2
             trial.of_first.next = of_first

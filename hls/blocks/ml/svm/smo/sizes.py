@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from hls.blocks.arith.dot_product import dot_range
 from hls.blocks.ml.svm.linear_svms import Layout
 from hls.blocks.ml.svm.pairs import FEATURE, pair_count
+from hls.blocks.ml.svm.slices import Slices
 from hls.lang.numbers import Range
 
 DIFFERENCE = (FEATURE - FEATURE).full
@@ -27,8 +28,10 @@ class Sizes:
     validation: bool = False
     pair_gain: bool = False
     pipelines: int = 1
+    lanes: int | None = None  # the most features in a clock
 
     def __post_init__(self) -> None:
+        self.slices = Slices(self.features, self.lanes)
         self.pairs = pair_count(self.classes)
         self.pairs_each = each = -(-self.pairs // self.pipelines)  # the most that one pipeline trains
         # The pairs of each pipeline that has any. No share is longer than the first.

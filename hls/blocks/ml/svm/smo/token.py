@@ -10,6 +10,7 @@ IDLE, OPENING, TRAINING, SETTLING = range(4)
 ABSENT, FRESH, REVISITED = range(3)
 PHASE = Range(IDLE, SETTLING)
 VISIT = Range(ABSENT, REVISITED)
+SIDES = "sides", "first", "second"  # the attributes of a token that name its examples
 
 
 class Side:
@@ -22,17 +23,24 @@ class Side:
 
 
 class Token:
-    """One pair's step, on one example of each of its classes. An IDLE token is a bubble."""
+    """One pair's step, on one example of each of its classes. An IDLE token is a bubble.
+
+    A step has a token for each slice of its vectors, in consecutive clocks.
+    """
 
     def __init__(self, sizes: Sizes) -> None:
         self.phase = signal(PHASE)
         self.pair = signal(Range.below(sizes.pairs_each))
+        self.slice = signal(sizes.slices.index)
         self.ends_pass = signal()
         self.sides = self.first, self.second = Side(sizes), Side(sizes)
 
 
 class Trial:
-    """One validation example for one pair. Each pass tries the SVMs that the pass before it left."""
+    """One validation example for one pair. Each pass tries the SVMs that the pass before it left.
+
+    It stands for as many clocks as the example has slices, and is `valid` in the last of them.
+    """
 
     def __init__(self, sizes: Sizes) -> None:
         self.valid = signal()
@@ -49,5 +57,5 @@ class Issue:
     def __init__(self, sizes: Sizes) -> None:
         self.token = Token(sizes)
         self.label = signal(Range.below(sizes.classes))
-        self.keep = signal()  # that example serves as the first from the next clock on
+        self.keep = signal()  # that example serves as the first from the next step on
         self.margin = signal(Range(0, sizes.margin), init=sizes.margin)  # comes later, with the scores

@@ -1,19 +1,23 @@
-"""The SMO pipeline. Each pair of its share gets a token in it, one token in each clock.
+"""The SMO pipeline. Each slice of each pair of its share gets a token in it, one token in each clock.
 
 token -> x1, x2 or anchors -> w·x1, w·x2, d·d -> divide -> clip, α += Δ -> w += Δ d -> snapshot
                                   `-> bias
 
-A pipeline owns its memories, and knows of the pairs only what its tokens tell it.
+A pipeline owns its memories, and knows of the pairs only what its tokens tell it. The scores are
+whole with a step's last slice, so that one finds Δ and the bias. The slices then pass again, to move w.
 """
+
+import copy
 
 from myhdl import always, always_comb, block
 
 from hls.blocks.arith.division import division_latency, pipelined_divider
-from hls.blocks.arith.dot_product import dot_latency, dot_product
+from hls.blocks.arith.squares import sum_of_squares
 from hls.blocks.common.delay import delay, delay_bundle
 from hls.blocks.common.ram_port import WritePort
 from hls.blocks.common.words import Packed, lane_at, range_of
 from hls.blocks.ml.svm.pairs import FEATURE
+from hls.blocks.ml.svm.slices import slice_address, slice_sum
 from hls.blocks.ml.svm.smo.alphas import READ_LATENCY, alpha_reader, alpha_writer, step_clipper
 from hls.blocks.ml.svm.smo.anchors import ANCHOR_LATENCY, anchor_reader, anchor_writer
 from hls.blocks.ml.svm.smo.bias import BIAS_LATENCY, bias_tracker
@@ -21,17 +25,17 @@ from hls.blocks.ml.svm.smo.datapath import Datapath
 from hls.blocks.ml.svm.smo.examples import FETCH_LATENCY, BankPort, example_reader
 from hls.blocks.ml.svm.smo.shuffle import shuffle_cycles
 from hls.blocks.ml.svm.smo.sizes import DIFFERENCE, Sizes
-from hls.blocks.ml.svm.smo.token import IDLE, Issue, Token
+from hls.blocks.ml.svm.smo.token import IDLE, PHASE, SIDES, Issue, Token
 from hls.blocks.ml.svm.smo.weights import UPDATE_LATENCY, scorer, weight_updater
-from hls.blocks.ml.svm.store import Snapshot
+from hls.blocks.ml.svm.store import SvmWrite
 from hls.lang.numbers import Range
 from hls.lang.ports import Circuit, Clock, Out, Reset
 from hls.lang.signals import Ram, signal
 
 
 def score_latency(sizes: Sizes) -> int:
-    """Clocks from a token to its scores."""
-    return FETCH_LATENCY + ANCHOR_LATENCY + dot_latency(sizes.features)
+    """Clocks from a step's last token to its scores."""
+    return FETCH_LATENCY + ANCHOR_LATENCY + sizes.slices.dot_latency
 
 
 def _to_quotient(sizes: Sizes) -> int:
@@ -41,8 +45,8 @@ def _to_quotient(sizes: Sizes) -> int:
 
 def round_cycles(sizes: Sizes) -> int:
     """With few classes a round waits for the pipeline, so a step always sees the one before it."""
-    depth = 1 + score_latency(sizes) + _to_quotient(sizes) + UPDATE_LATENCY
-    return max(sizes.pairs_each + 1, depth, shuffle_cycles(sizes))
+    depth = 1 + score_latency(sizes) + _to_quotient(sizes) + UPDATE_LATENCY + sizes.slices.last
+    return max((sizes.pairs_each + 1) * sizes.slices.count, depth, shuffle_cycles(sizes))
 
 
 def training_cycles(sizes: Sizes, rows: int) -> int:
@@ -55,49 +59,81 @@ def training_cycles(sizes: Sizes, rows: int) -> int:
 def _difference(clk: Clock, path: Datapath, norm: Out, cycles: int) -> Circuit:
     """d = x1 - x2. `norm` is d·d, a clock and a dot product later, and `difference` is d after `cycles`."""
     x1, x2 = (half.x.word for half in path.halves)
-    d, bits, d_bits = Packed(DIFFERENCE, path.sizes.features), FEATURE.bits, DIFFERENCE.bits
+    d, bits, d_bits = Packed(DIFFERENCE, path.sizes.slices.lanes), FEATURE.bits, DIFFERENCE.bits
 
     @always(clk.posedge)
     def subtract() -> None:
         if path.busy:
-            for i in range(path.sizes.features):
+            for i in range(path.sizes.slices.lanes):
                 lane = lane_at(x1, i * bits, bits, True) - lane_at(x2, i * bits, bits, True)
                 d.word.next[(i + 1) * d_bits : i * d_bits] = lane % (1 << d_bits)
 
     line = delay(clk, d.word, path.difference.word, cycles - 1, path.busy)
-    return subtract, dot_product(clk, d, d, norm, path.busy), line
+    if path.sizes.slices.count == 1:
+        return subtract, line, sum_of_squares(clk, d, norm, path.busy)
+    opens, part = signal(), signal(Range(0, len(d) * DIFFERENCE.hi**2))
+    return (
+        subtract,
+        line,
+        sum_of_squares(clk, d, part, path.busy),
+        delay(clk, path.opens, opens, 1, path.busy),
+        slice_sum(clk, path.busy, opens, part, norm, path.sizes.slices),
+    )
 
 
 @block
-def _write_back(clk: Clock, token: Token, weights: Ram, snapshot: Snapshot) -> Circuit:
+def _last_slice(token: Token, whole: Token, last: int) -> Circuit:
+    """`whole` shares all but its phase with `token`, and is a bubble unless that is a step's last."""
+
+    @always_comb
+    def sift() -> None:
+        whole.phase.next = token.phase if token.slice == last else IDLE
+
+    return sift
+
+
+@block
+def _write_back(clk: Clock, token: Token, weights: Ram, snapshot: SvmWrite, slices: int) -> Circuit:
     """Stores the moved weights, and offers the SVM if the token ends its pass."""
 
     @always(clk.posedge)
     def write() -> None:
         if token.phase != IDLE:
-            weights[token.pair].next = snapshot.weights
+            weights[slice_address(token.pair, token.slice, slices)].next = snapshot.weights
 
     @always_comb
     def offer() -> None:
         snapshot.valid.next = token.phase != IDLE and token.ends_pass
         snapshot.pair.next = token.pair
+        snapshot.slice.next = token.slice
 
     return write, offer
 
 
 @block
 def smo_pipeline(
-    clk: Clock, rst: Reset, issue: Issue, port: BankPort, path: Datapath, snapshot: Snapshot
+    clk: Clock, rst: Reset, issue: Issue, port: BankPort, path: Datapath, snapshot: SvmWrite
 ) -> Circuit:
     """Takes a token in each clock. The issue's `margin` comes `score_latency` clocks after its token.
 
-    Each pair's last token of a pass leaves its SVM in `snapshot`.
+    Each pair's last step of a pass leaves its SVM in `snapshot`.
     """
     busy, sizes, (first, second) = path.busy, path.sizes, path.halves
-    to_scores, to_quotient = 1 + dot_latency(sizes.features), _to_quotient(sizes)
+    to_scores, to_quotient = 1 + sizes.slices.dot_latency, _to_quotient(sizes)
     # The same token, further along the pipeline.
-    fetched, scored, divided, updated = (Token(sizes) for _ in range(4))
-    norm = signal(Range(0, sizes.features * (FEATURE - FEATURE).magnitude ** 2))
+    fetched, scoring, dividing, updated = (Token(sizes) for _ in range(4))
+    scored, divided, moving, moved = scoring, dividing, dividing, updated
+    slices, sweep = sizes.slices, []
+    if slices.count > 1:
+        scored, divided, moving, moved = copy.copy(scoring), copy.copy(dividing), Token(sizes), Token(sizes)
+        scored.phase, divided.phase = signal(PHASE), signal(PHASE)
+        sweep = [
+            _last_slice(scoring, scored, slices.last),
+            _last_slice(dividing, divided, slices.last),
+            delay_bundle(clk, rst, dividing, moving, slices.last, busy, but=SIDES),
+            delay_bundle(clk, rst, moving, moved, UPDATE_LATENCY, busy, but=SIDES),
+        ]
+    norm = signal(Range(0, slices.count * slices.lanes * (FEATURE - FEATURE).magnitude ** 2))
     shortfall = signal(range_of(issue.margin).sum_of(2) - sizes.score + sizes.score)
     bias_port = WritePort(path.biases)
 
@@ -110,15 +146,15 @@ def smo_pipeline(
         example_reader(clk, busy, issue, port, first.drawn, second.drawn),
         delay_bundle(clk, rst, issue.token, fetched, FETCH_LATENCY, busy, but=("row", "anchored", "slot")),
         scorer(clk, fetched, path),
-        _difference(clk, path, norm, to_scores + to_quotient),
-        delay_bundle(clk, rst, fetched, scored, to_scores, busy),
+        _difference(clk, path, norm, to_scores + to_quotient + slices.last),
+        delay_bundle(clk, rst, fetched, scoring, to_scores, busy),
         compare_with_margin,
         pipelined_divider(clk, shortfall, norm, path.wanted, enable=busy),
-        delay_bundle(clk, rst, scored, divided, to_quotient, busy),
+        delay_bundle(clk, rst, scoring, dividing, to_quotient, busy),
         step_clipper(clk, divided, path),
-        weight_updater(clk, divided, path, snapshot.weights),
+        weight_updater(clk, moving, path, snapshot.weights),
         delay_bundle(clk, rst, divided, updated, UPDATE_LATENCY, busy),
-        _write_back(clk, updated, path.weights, snapshot),
+        _write_back(clk, moved, path.weights, snapshot, slices.count),
         bias_tracker(clk, rst, scored, issue.margin, path, bias_port),
         delay(clk, bias_port.data, snapshot.bias, to_quotient + UPDATE_LATENCY - BIAS_LATENCY, busy),
     ]
@@ -130,4 +166,4 @@ def smo_pipeline(
             alpha_writer(clk, divided, path, half),
             anchor_writer(clk, updated, path, half),
         ]
-    return units
+    return units, sweep

@@ -2,28 +2,24 @@
 
 from myhdl import always, always_seq, block
 
-from hls.blocks.arith.dot_product import dot_latency
 from hls.blocks.common.delay import delay, delay_bundle
-from hls.blocks.common.words import Packed
-from hls.blocks.ml.svm.pairs import FEATURE
-from hls.blocks.ml.svm.smo.examples import FETCH_LATENCY, BankPort, bank_reader
+from hls.blocks.ml.svm.smo.examples import BankPort, bank_reader
 from hls.blocks.ml.svm.smo.sizes import Sizes
 from hls.blocks.ml.svm.smo.token import Trial
-from hls.blocks.ml.svm.store import Store, decider, svm_reader
+from hls.blocks.ml.svm.store import Store, Trials, decision_latency
 from hls.lang.numbers import Range
-from hls.lang.ports import Circuit, Clock, In, Reset
+from hls.lang.ports import Circuit, Clock, Reset
 from hls.lang.signals import Ram, signal
 
 
 @block
 def validator(
-    clk: Clock, rst: Reset, busy: In, trial: Trial, port: BankPort, store: Store, sizes: Sizes
+    clk: Clock, rst: Reset, trial: Trial, trials: Trials, port: BankPort, store: Store, sizes: Sizes
 ) -> Circuit:
     """A candidate with as many hits as the best one takes its place, by a flip of the pair's bank."""
     last_pair, best_hits = sizes.pairs_each - 1, store.best_hits
-    to_decision = FETCH_LATENCY + dot_latency(sizes.features) + 1
-    x, word = Packed(FEATURE, sizes.features), signal(store.ram.values)
-    present, late_present, for_first = signal(), signal(), signal()
+    busy, for_first, to_decision = trials.busy, trials.for_first, decision_latency(sizes.slices)
+    present, late_present = signal(), signal()
     decided, counted = Trial(sizes), Trial(sizes)
     running_hits = Ram(best_hits.values, sizes.pairs_each)
     hit, so_far, hits, best = signal(), *(signal(best_hits.values) for _ in range(3))
@@ -55,9 +51,7 @@ def validator(
         store.published.next = counted.valid and counted.ends_pass and counted.pair == last_pair
 
     return (
-        bank_reader(clk, busy, port, trial.label, trial.row, x),
-        svm_reader(clk, busy, [store], trial.pair, word, candidate=True),
-        decider(clk, busy, word, x, for_first, store.layout),
+        bank_reader(clk, busy, port, trial.label, trial.row, trials.slice, trials.x),
         delay(clk, present, late_present, to_decision - 1, busy),
         delay_bundle(clk, rst, trial, decided, to_decision, busy),
         count,
