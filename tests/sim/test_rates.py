@@ -10,8 +10,9 @@ from hls.backend.rtl.hdl import convert_design
 from hls.cli.check import check
 from hls.compiler.kernel_stage import UserKernel
 from hls.design.load import load_design
+from hls.design.reference import run_models
 from hls.sim import self_test
-from hls.sim.engines import netlist_engine
+from hls.sim.engines.netlist_engine import Netlist
 from hls.sim.job import Job
 from hls.sim.rates import live_links, measure_rates
 from tests.harness import chain
@@ -105,17 +106,32 @@ def test_a_kernel_that_other_data_may_slow_down_gets_a_note():
     assert rates.keeps_up and "other data" in rates.notes()[0]
 
 
-@pytest.mark.parametrize("name", ["emg_forest", "emg_svm"])
-def test_the_slowest_stage_sets_the_pace_of_a_whole_run(name):
-    design = load_design(name, small=True)
-    design.stimulus = design.stimulus.take(slice(-200, None))
+def test_the_figures_are_those_of_a_whole_run():
+    design = load_design("emg_svm", ["signal.duration=40 ms", "svm.epochs=20"], small=True)
+    hdl = convert_design(design, "verilog")
+    rates, netlist = measure_rates(design, hdl), Netlist(design, modules=[each.given for each in hdl.modules])
+
     links = live_links(design)
-    trace = netlist_engine.run(Job(design, links))
-    left, origins = trace.links[-1].cycles, links[-1].origin
-    whole = (left[-1] - left[3]) / (origins[-1] - origins[3])
-    assert max(load.cycles_per_sample for load in rates_of(design).stages.values()) == pytest.approx(
-        whole, 0.02
-    )
+    left, origins = netlist.run(Job(design, links)).links[1].cycles, links[1].origin
+    steady = len(left) // 2  # the stage `svm` has trained by then
+    pace = (left[-1] - left[steady]) / (origins[-1] - origins[steady])
+    assert max(load.cycles_per_sample for load in rates.stages.values()) == pytest.approx(pace, 0.02)
+
+    links = run_models(design, design.stimulus)
+    waited = np.diff(netlist.run(Job(design, links)).links[-2].cycles).max()
+    assert 0.7 * rates.training["svm"].cycles < waited <= rates.training["svm"].cycles
+
+
+def test_the_samples_that_come_during_a_training_are_counted():
+    class Learner(Pausing):
+        learns_on_chip = True
+
+        def training_cycles(self, beats):
+            return 1050
+
+    rates = at_period(100, Learner(pause=0))
+    assert rates.keeps_up and rates.training["s0"].samples == 10  # the eleventh may wait
+    assert dict(rates.rows())["  training"].endswith("the source must hold up to 10 samples")
 
 
 def on_board(tmp_path, stages, converter="ads1198"):

@@ -29,3 +29,10 @@ def test_classes_that_no_forest_tells_apart_are_no_fault_of_its_size():
     chain([stage], Payload({"x": Array[Int[8], 4]}, classes=tuple("abcdef")), rows)
     assert np.mean(stage.model(rows)["predicted"] == rows.label) < 0.6
     assert stage.notes(rows) == []
+
+
+def test_training_that_stops_early_gets_a_note_and_the_epochs_that_it_names_get_none():
+    (note,) = notes_of("smo", ["svm.epochs=1"], "digits")
+    assert "has not converged" in note and note.endswith("with 8 epochs. Raise svm.epochs")
+    assert not notes_of("smo", ["svm.epochs=8"], "digits")
+    assert not notes_of("smo")

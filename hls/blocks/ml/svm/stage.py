@@ -10,10 +10,10 @@ from annotated_types import Interval
 from hls.blocks.ml.classifier import check_every_class_is_seen
 from hls.blocks.ml.svm.circuit import svm
 from hls.blocks.ml.svm.file import save_svms
-from hls.blocks.ml.svm.linear_svms import LinearSvms
 from hls.blocks.ml.svm.pairs import MAX_FEATURES, check_input
 from hls.blocks.ml.svm.registers import register_map
 from hls.blocks.ml.svm.session import svm_session
+from hls.blocks.ml.svm.smo.convergence import accuracy, convergence_notes
 from hls.blocks.ml.svm.smo.model import passes, split_examples, train
 from hls.blocks.ml.svm.smo.sizes import EPOCHS, Sizes
 from hls.blocks.ml.svm.smo.trainer import training_cycles
@@ -109,6 +109,9 @@ class Svm(Stage):
             svms = train(self.examples(given.take(slice(queries[-1]))), self.sizes).best
             save_svms(self.context.path(self.save), svms, self.source.classes)
 
+    def notes(self, beats: Beats) -> list[str]:
+        return convergence_notes(self.examples(beats), self.sizes, self.name)
+
     def plots(self, given: Beats, result: Beats) -> list[Plot]:
         sizes, examples = self.sizes, self.examples(given)
         banks = dict(zip(("training", "validation"), split_examples(examples, sizes), strict=True))
@@ -119,7 +122,7 @@ class Svm(Stage):
             if epoch > self.epochs or (epoch - 1) % -(-self.epochs // CURVE_POINTS) == 0:
                 for name, (epochs, percents) in curves.items():
                     epochs.append(epoch)
-                    percents.append(100 * _accuracy(state.best, banks[name]))
+                    percents.append(100 * accuracy(state.best, banks[name]))
         caption = "The SVMs kept after each epoch, from the model. The last point has the settled biases."
         return [Plot("Learning curve", "Epoch", "Accuracy (%)", curves, caption=caption)] if curves else []
 
@@ -136,7 +139,13 @@ class Svm(Stage):
         return other
 
     def setup(self) -> list[Access]:
-        return [register.write(self.epochs) for register in self.registers() if register.name == "epochs"]
+        return self._writing_epochs(self.epochs)
+
+    def shortest_training(self) -> list[Access]:
+        return self._writing_epochs(1)
+
+    def _writing_epochs(self, epochs: int) -> list[Access]:
+        return [register.write(epochs) for register in self.registers() if register.name == "epochs"]
 
     def session(self, given: Beats, result: Beats) -> list[Access]:
         return svm_session(self.examples(given), self.sizes)
@@ -150,25 +159,20 @@ class Svm(Stage):
         return ["lanes", "pipelines", "validation", "margin", "cost"]  # the last two set a weight's width
 
     def timeout_cycles(self, beats: Beats) -> int:
-        return super().timeout_cycles(beats) + self._training_cycles(beats) + self._vote_cycles()
+        return super().timeout_cycles(beats) + self.training_cycles(beats) + self._vote_cycles()
 
     def busy_cycles(self, beats: Beats) -> int:
         queries = np.count_nonzero(beats["tag"] == TAG_CLASSIFY)
         storing = len(beats) * self.sizes.slices.count
-        return storing + self._training_cycles(beats) + int(queries) * self._vote_cycles()
+        return storing + self.training_cycles(beats) + int(queries) * self._vote_cycles()
 
     def _vote_cycles(self) -> int:
         return vote_cycles(self.sizes.classes, self.sizes.slices)
 
-    def _training_cycles(self, beats: Beats) -> int:
+    def training_cycles(self, beats: Beats) -> int:
         largest_class = np.bincount(beats["tag"])[1:].max(initial=1)
         return training_cycles(self.sizes, min(int(largest_class), self.max_rows))
 
     def measure(self, events: Mapping[str, np.ndarray]) -> dict[str, float]:
         marks = events["epoch"][-(self.epochs + 1) :]  # those of the last training
         return {"cycles_per_epoch": int(np.diff(marks).max())} if len(marks) > 1 else {}
-
-
-def _accuracy(svms: LinearSvms, bank: list[np.ndarray]) -> float:
-    labels = np.repeat(np.arange(len(bank)), [len(rows) for rows in bank])
-    return float(np.mean(vote(svms.decide(np.concatenate(bank)), len(bank))["predicted"] == labels))
