@@ -10,7 +10,9 @@ from click.testing import CliRunner
 import hls
 from hls.cli.app import main
 from hls.compiler import kernel_flow
-from hls.compiler.emit import assignments, operands
+from hls.compiler.emit.hdl.verilog_dialect import Verilog
+from hls.compiler.emit.hdl.vhdl_dialect import Vhdl
+from hls.compiler.emit.myhdl import assignments
 from hls.compiler.frontend.kernels.reader import KernelReader
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Op, make
@@ -101,13 +103,14 @@ def pipeline_runs_on_in_a_stall(patch):
 
 
 def emitter_writes_another_operator(patch):
-    patch.setitem(assignments.BITWISE, Op.XOR, "&")
+    patch.setitem(Vhdl.operators, Op.XOR, "and")
 
 
 def emitter_turns_a_comparison_round(patch):
-    patch.setitem(operands.RELATIONS, Op.LT, (">", "<"))
+    patch.setitem(Vhdl.operators, Op.LT, ">")
 
 
+@pytest.mark.needs("ghdl")
 @pytest.mark.parametrize(
     "plant",
     [
@@ -126,6 +129,22 @@ def test_convert_fails_and_writes_nothing(hlsflow, monkeypatch, plant):
     assert result.exit_code == 1, result.output
     assert "own.py:5: " in result.stderr and "a fault in hlsflow" in result.stderr
     assert not Path("generated").exists()
+
+
+@pytest.mark.needs("iverilog")
+@pytest.mark.parametrize(
+    ("target", "spelling"), [("verilog", Verilog.operators), ("myhdl", assignments.BITWISE)]
+)
+def test_each_target_is_tested_in_its_own_text(hlsflow, monkeypatch, target, spelling):
+    monkeypatch.setitem(spelling, Op.XOR, "&")
+    result = hlsflow("convert", "own.py:mix", "--target", target)
+    assert result.exit_code == 1 and f"the {target} that was written" in result.stderr.lower()
+
+
+def test_without_a_simulator_the_text_is_said_to_be_untested(hlsflow, monkeypatch):
+    monkeypatch.setattr(kernel_test.tools, "find", lambda name: None)
+    result = hlsflow("convert", "own.py:mix", "--target", "vhdl")
+    assert result.exit_code == 0 and "ran its circuit, but not the VHDL" in result.stdout
 
 
 def test_check_and_the_api_give_the_smallest_input(hlsflow, monkeypatch):
@@ -164,7 +183,7 @@ def test_a_value_that_only_the_kernels_own_constant_reaches_is_tried(hlsflow, mo
 
 
 def test_a_small_kernel_meets_every_input(hlsflow):
-    inputs = kernel_test.KernelTest(hls.load("own.py:small").stages[0], 1e8).inputs
+    inputs = kernel_test.KernelTest(hls.load("own.py:small").stages[0], 1e8, "verilog").inputs
     assert len(set(zip(inputs["a"], inputs["b"], strict=True))) == 32 * 32
     assert (
         json.loads(hlsflow("check", "own.py:small", "--json").stdout)["self_test"]["small"]["netlist"] == 1024

@@ -60,7 +60,7 @@ def adder(tmp_path):
 
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_corrupt_hdl_fails_with_the_smallest_input(adder, language):
-    hdl = corrupted(adder, language, " + b", " - b")
+    hdl = corrupted(adder, language, " + ", " - ")
     found = verify(adder, versions=[hdl])
     assert found.failures == {language: "y is 8191 in the HDL and 1 in Python"}
     assert found.smallest_input == ["a=0, b=1"]
@@ -70,7 +70,7 @@ def test_corrupt_hdl_fails_with_the_smallest_input(adder, language):
 def test_a_sequence_shrinks_to_the_cycles_that_matter(tmp_path):
     design = design_from(tmp_path, "clk=bit(), rst=reset(), up=bit(), y=mu(4)", COUNTER)
     found = verify(
-        design, versions=[corrupted(design, "verilog", "(y_reg + 1)", "(y_reg == 2 ? 0 : y_reg + 1)")]
+        design, versions=[corrupted(design, "verilog", "y_reg + 4'd1", "y_reg == 2 ? 0 : y_reg + 1")]
     )
     assert found.failures == {"verilog": "in cycle 2, y is 0 in the HDL and 3 in Python"}
     assert found.smallest_input == [f"cycle {n}: up=1, rst=0" for n in range(3)]
