@@ -4,7 +4,7 @@ import dataclasses
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from hls.compiler.ir import ops
 from hls.compiler.ir.expr import Expr, Op, walk
@@ -26,7 +26,8 @@ from hls.compiler.ir.rewrite import replace_drives
 from hls.lang.numbers import BIT, Range
 
 
-class Write(NamedTuple):
+@dataclass(frozen=True)
+class Write:
     drive: Drive
     index: Expr
     guards: tuple[tuple[Expr, bool], ...]
