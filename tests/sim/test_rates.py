@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 from myhdl import always_comb, always_seq, block
 
-from hls import Beats, HlsError, Payload, Stage, UInt, kernel, signal
+from hls import Beats, HlsError, Memory, Payload, Stage, UInt, kernel, signal
 from hls.backend.rtl.hdl import convert_design
 from hls.cli.check import check
 from hls.compiler.kernel_stage import UserKernel
@@ -52,11 +52,11 @@ def rates_of(design):
     return measure_rates(design, convert_design(design, "verilog"))
 
 
-def at_period(period, *stages):
+def at_period(period, *stages, beats=160):
     for number, stage in enumerate(stages):
         stage.name = f"s{number}"
     payload = Payload({"x": UInt[8]}, rate=100e6 / period)
-    return rates_of(chain(stages, payload, Beats.of({"x": np.arange(160) % 7})))
+    return rates_of(chain(stages, payload, Beats.of({"x": np.arange(beats) % 7})))
 
 
 @pytest.mark.parametrize(("pause", "keeps_up"), [(99, True), (100, False)])
@@ -93,6 +93,14 @@ def count_down(x: UInt[8]):
     while x > 0:
         x, steps = x - 1, (steps + 1) % 256
     return steps
+
+
+@kernel
+def frame_sum(x: Memory[UInt[8], 16]):
+    total = 0
+    for i in range(16):
+        total += x[i]
+    return total
 
 
 def test_a_kernel_takes_its_interval_and_names_it():
@@ -164,6 +172,24 @@ def test_a_slow_filter_is_refused_with_a_converter_and_noted_without(tmp_path):
     assert refusal.hint == "Raise fir.multipliers, or raise clock."
     noted = CliRunner().invoke(check, [*slow, "--set=peripherals=[]"])
     assert noted.exit_code == 0 and "does not keep up" in noted.stdout and refusal.hint in noted.stdout
+
+
+def test_a_model_that_needs_whole_recordings_leaves_the_answer_open():
+    class Whole(Pausing):
+        def model(self, beats):
+            if not beats.last[-1]:
+                raise HlsError("the recording does not end")
+            return beats
+
+    rates = at_period(100, Whole(pause=0))
+    assert rates.keeps_up is None and rates.notes() == [
+        "its speed was not measured: the recording does not end"
+    ]
+
+
+def test_a_kernel_on_frames_is_timed_from_its_whole_calls():
+    rates = at_period(100, UserKernel.of(frame_sum)(), beats=165)
+    assert rates.keeps_up and 1 <= rates.stages["s0"].cycles_per_sample < 4
 
 
 def test_rows_have_no_rate():

@@ -14,11 +14,11 @@ from hls.design.design import Design, StreamDesign
 from hls.design.reference import run_models
 from hls.lang.beats import Beats
 from hls.lang.payload import TAG_CLASSIFY
-from hls.lang.peripheral import Peripheral
-from hls.sim.engines.netlist_engine import NoNetlist
+from hls.lang.peripheral import Peripheral, Sampling
 from hls.sim.rates.report import Load, Rates, Training
 from hls.sim.rates.stage_time import stage_time
 from hls.sim.rates.waits import Waits
+from hls.support.errors import HlsError
 from hls.support.progress import progress
 
 EXCERPTS = (8_192, 65_536, None)  # samples: the first that gives some results
@@ -38,21 +38,19 @@ def measure_rates(design: Design, hdl: Hdl) -> Rates | None:
     sampling = (converter or Peripheral()).sampling(rate, design.clock_hz)
     rates = Rates(rate, sampling.period, converter.name if converter else None, sampling.held)
     rates.training = dict(_trainings(design, rates))
-    links, modules = live_links(design), [source.given for source in hdl.modules]
-    # On a board, every output goes through the console, whoever else reads it.
-    line = line_cycles(design.links[-1], design.clock_hz, design.baud) if converter and design.boards else 0
-    if line:
-        cycles = line * _beats_per_sample(links[-1], links[0])
-        rates.console = Load(cycles, cycles / sampling.period, line, ["raise baud"])
     try:
-        _measure(rates, Waits(design, modules, links, sampling, line), modules)
-    except NoNetlist as error:
+        _measure(rates, design, [source.given for source in hdl.modules], sampling)
+    except HlsError as error:  # hand-written HDL, or a model that cannot work on a part of the data
         rates.doubts.append(f"its speed was not measured: {error.message}")
     return rates
 
 
-def _measure(rates: Rates, waits: Waits, modules: Sequence[Module]) -> None:
-    design, links, times = waits.design, waits.links, []
+def _measure(rates: Rates, design: StreamDesign, modules: Sequence[Module], sampling: Sampling) -> None:
+    links, times, line = live_links(design), [], 0
+    if rates.converter and design.boards:  # every output goes through the console, whoever else reads it
+        line = line_cycles(design.links[-1], design.clock_hz, design.baud)
+        cycles = line * _beats_per_sample(links[-1], links[0])
+        rates.console = Load(cycles, cycles / sampling.period, line, ["raise baud"])
     with progress("Timing the circuits") as show:
         for index, stage in enumerate(design.stages):
             if not len(links[index]):
@@ -69,7 +67,7 @@ def _measure(rates: Rates, waits: Waits, modules: Sequence[Module]) -> None:
                 rates.doubts += _worst_case(stage, rates.cycles_per_sample / beats)
         if rates.keeps_up is None:
             show("the waits at the input")
-            rates.longest_wait = waits.longest(times)
+            rates.longest_wait = Waits(design, modules, links, sampling, line).longest(times)
     if rates.keeps_up is None:
         rates.doubts.append("how long a sample waits is not known, as a short simulation reached no result")
 
