@@ -16,6 +16,19 @@ def test_accuracy_is_within_two_points_of_floating_point(shared, subject):
     assert ours >= reference - 0.02
 
 
+def test_the_small_system_is_within_a_point_of_the_large_one(shared):
+    data = str(shared("data/3dc/p2/dataset.yaml"))
+    large, small = load_design("emg_svm", data=data), load_design("emg_svm_small", ["svm.max_rows=256"], data)
+    ours, reference = (simulate(design, "model").metrics["accuracy"] for design in (small, large))
+    assert ours >= reference - 0.01
+
+
+def test_the_small_system_is_fed_as_many_examples_as_it_holds():
+    design = load_design("emg_svm_small")
+    examples = design.stages[-1].examples(run_models(design, design.stimulus)[-2])
+    assert [rows.shape for rows in examples] == [(64, 32)] * 7
+
+
 def test_ninapro_runs_with_a_band_that_suits_it_and_not_with_the_default(shared):
     data = str(shared("data/ninapro-db5/dataset.yaml"))
     with pytest.raises(HlsError, match="Nyquist"):

@@ -37,6 +37,7 @@ REGISTERS = (
     Register("running", 0, 1, "r", "1 once the chip is set up"),
     Register("faults", 1, 1, "rw", "A bit for each kind of fault. A write clears it and `lost`."),
     Register("lost", 2, 1, "r", "Samples that came while the design had not taken the one before, up to 255"),
+    Register("tag", 3, 1, "rw", "Given to each sample, in a design that learns on the chip", 0, stores=0xFF),
 )
 State = enum("POWER", "RESET", "PAUSE", "SEND", "LISTEN", "READ", "QUIT")
 
@@ -106,6 +107,8 @@ class Ads1198(Peripheral):
         byte, state, step = Exchange(), Signal(State.QUIT), signal(Range.below(max(steps, FRAME_BYTES)))
         timer = signal(Range(0, max(power_up, timeout)), init=pause)
         drdy_n, was_drdy_n = signal(init=True), signal(init=True)
+        tag, is_tagged = signal(UInt[8]), "tag" in feed.payload
+        last_tag = feed.payload["tag"].range.hi if is_tagged else 0
         high_byte, raised, running = signal(UInt[8]), signal(UInt[4]), signal()
 
         @always_comb
@@ -172,11 +175,13 @@ class Ads1198(Peripheral):
                     for i in range(channels - 1):
                         feed.x[i].next = feed.x[i + 1]
                     feed.x[channels - 1].next = high_byte.signed() << 8 | byte.received
+                    if is_tagged:
+                        feed.tag.next = min(int(tag), last_tag)
 
         return (
             synchroniser(clk, pads["adc_drdy_n"], drdy_n),
             spi_master(clk, byte, pads["adc_sclk"], pads["adc_din"], pads["adc_dout"], self._half_period),
-            _fault_registers(clk, rst, taps.own_bus, running, raised, pads["adc_fault"]),
+            _registers(clk, rst, taps.own_bus, running, raised, pads["adc_fault"], tag),
             present,
             control,
             select,
@@ -185,14 +190,15 @@ class Ads1198(Peripheral):
 
 
 @block
-def _fault_registers(
-    clk: Clock, rst: Reset, bus: RegisterBus, running: In, raised: In, alarm: Out
+def _registers(
+    clk: Clock, rst: Reset, bus: RegisterBus, running: In, raised: In, alarm: Out, tag: Out
 ) -> Circuit:
     """A fault shows in its register a clock after it is `raised`, and at `alarm` a clock after that."""
     faults, lost, bank = signal(UInt[len(raised)]), signal(UInt[8]), RegisterBank(bus, REGISTERS)
     at_faults = bank.selected("faults")
-    for register, wire in zip(REGISTERS, (running, faults, lost), strict=True):
-        bank.show(register.name, wire)
+    bank.drive("tag", tag)
+    for name, wire in ("running", running), ("faults", faults), ("lost", lost):
+        bank.show(name, wire)
 
     @always_seq(clk.posedge, reset=rst)
     def keep() -> None:

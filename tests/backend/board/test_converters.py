@@ -7,6 +7,7 @@ from hls import Beats, HlsError
 from hls.backend.board.top import board_top
 from hls.backend.rtl.hdl import convert_design
 from hls.blocks.ml.forest.host import ForestHost
+from hls.blocks.ml.svm.registers import HAS_NEW_EXAMPLES
 from hls.design.load import load_design
 from hls.design.reference import run_models
 from hls.lang.packing import pack, words
@@ -100,6 +101,26 @@ def test_the_forest_from_the_converter_to_the_host():
         assert (terminal.read(0x3001), terminal.read(0x3002) > 0, terminal.leds >> 7) == (8, True, 1)
         terminal.write(0x3001, 0)
         assert (terminal.read(0x3000, 3), terminal.leds >> 7) == (1, 0)
+
+
+@pytest.mark.needs("verilator")
+def test_the_small_svm_system_learns_from_the_converter():
+    small = ["features.window=2 ms", "features.step=2 ms", "signal.duration=14 ms", "svm.max_rows=16"]
+    chips = "peripherals=[{ads1198: {power_up: 200 us}}, spi_slave]"
+    design = load_design("emg_svm_small", [*QUICK, *small, chips], small=True)
+    tag, status, label, rows = 0x2003, 0x1002, 0x1010, 0x1012
+    x = np.array([[9000, -300], [-9000, 300], [7000, 0], [-7000, 0]])
+    with powered_up(design, with_chip(x, "0220C000" + "00" * 2 + "81" * 6)) as terminal:
+        for value, windows in (255, 7), (3, 4), (255, 2):  # skip, store as class 2, skip
+            terminal.write(tag, value)
+            terminal.order(f"run {windows * 4 * SAMPLE}")
+        counts = []
+        for each in range(3):
+            terminal.write(label, each)
+            counts.append(terminal.read(rows))
+        assert (counts, terminal.results, terminal.read(status)) == ([0, 0, 4], [], HAS_NEW_EXAMPLES)
+        terminal.write(tag, 0)
+        assert set(terminal.output(12 * SAMPLE)["predicted"].tolist()) == {2}
 
 
 @pytest.mark.needs("verilator")
