@@ -187,7 +187,8 @@ def decider(clk: Clock, enable: In, read: SvmRead, x: Packed, for_first: Out, sl
 class Trials:
     """A validator's use of a reader and a decider, which run while it is `busy`.
 
-    While `valid`, it asks for a slice of a candidate. `x` comes with the answer, and `for_first` follows.
+    While `valid`, it asks for a slice of a candidate. `x` comes a clock before the answer.
+    `for_first` follows the last slice by `decision_latency`.
     """
 
     def __init__(self, busy: In, store: Store) -> None:
@@ -199,7 +200,7 @@ class Trials:
 @block
 def trial_decider(clk: Clock, trials: Trials, store: Store) -> Circuit:
     """A reader and a decider for these trials alone."""
-    read = SvmRead(store, store.pairs)
+    read, x = SvmRead(store, store.pairs), Packed(FEATURE, len(trials.x))
 
     @always_comb
     def ask() -> None:
@@ -208,5 +209,9 @@ def trial_decider(clk: Clock, trials: Trials, store: Store) -> Circuit:
         read.candidate.next = trials.valid
         read.follows.next = trials.slice != 0
 
-    reader = svm_reader(clk, trials.busy, [store], read)
-    return ask, reader, decider(clk, trials.busy, read, trials.x, trials.for_first, store.slices)
+    return (
+        ask,
+        svm_reader(clk, trials.busy, [store], read),
+        delay(clk, trials.x.word, x.word, 1, trials.busy),
+        decider(clk, trials.busy, read, x, trials.for_first, store.slices),
+    )

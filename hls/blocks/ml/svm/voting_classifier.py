@@ -31,8 +31,10 @@ def vote_cycles(classes: int, slices: Slices) -> int:
 
 
 @block
-def _query(clk: Clock, start: In, features: Inputs, scoring: Walk, x: Packed, slices: Slices) -> Circuit:
-    """Keeps the features of a beat. `x` is the slice of them that meets the weights which `scoring` reads."""
+def _query(
+    clk: Clock, start: In, features: Inputs, scoring: Walk, x: Packed, slices: Slices, cycles: int
+) -> Circuit:
+    """Keeps the features of a beat. `x` is the slice of them at which `scoring` stood `cycles` clocks ago."""
     kept, bits = x if slices.count == 1 else Packed(FEATURE, len(features)), FEATURE.bits
 
     @always(clk.posedge)
@@ -49,7 +51,7 @@ def _query(clk: Clock, start: In, features: Inputs, scoring: Walk, x: Packed, sl
     def choose() -> None:
         x.word.next = slice_at(int(kept.word), index, slices.lanes * bits, slices.count)
 
-    return take, delay(clk, scoring.slice, index, SVM_READ_LATENCY - 1), choose
+    return take, delay(clk, scoring.slice, index, cycles - 1), choose
 
 
 @block
@@ -86,14 +88,17 @@ def _share_reader(
 
 @block
 def _admit_trials(clk: Clock, trials: Trials, query: Packed, x: Packed) -> Circuit:
-    """`x` is the example of a trial that has asked for an SVM, or else the `query`."""
+    """`x` is the example of a trial that has asked for an SVM, or else the `query`, a clock later.
+
+    Nothing lies between the RAM of examples and this choice, so one LUT also chooses among its banks.
+    """
     is_trial = signal()
 
-    @always_comb
+    @always(clk.posedge)
     def choose() -> None:
         x.word.next = trials.x.word if is_trial else query.word
 
-    return delay(clk, trials.valid, is_trial, SVM_READ_LATENCY), choose
+    return delay(clk, trials.valid, is_trial, SVM_READ_LATENCY - 1), choose
 
 
 @block
@@ -130,7 +135,7 @@ def voting_classifier(
         serial_handshake(clk, rst, inp, out, start, decided),
         wake,
         pair_walk(clk, rst, start, scoring, classes),
-        _query(clk, start, inp.x, scoring, query, slices),
+        _query(clk, start, inp.x, scoring, query, slices, SVM_READ_LATENCY - (trials is not None)),
         _share_reader(clk, rst, scoring, trials, peek, slices),
         _admit_trials(clk, trials, query, x) if trials else [],
         svm_reader(clk, reading, stores, read),

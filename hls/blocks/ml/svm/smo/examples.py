@@ -12,7 +12,7 @@ from hls.lang.numbers import Range
 from hls.lang.ports import Circuit, Clock, In, Inputs, Reset
 from hls.lang.signals import Ram, signal, signals
 
-FETCH_LATENCY = 3
+FETCH_LATENCY = 3  # a bank's two clocks, and a register
 
 
 class Bank:
@@ -125,7 +125,7 @@ def example_writer(clk: Clock, rst: Reset, offered: In, label: In, x: Inputs, ex
 
 @block
 def bank_reader(clk: Clock, busy: In, port: BankPort, label: In, row: In, index: In, x: Packed) -> Circuit:
-    """The slice `x` follows `label`, `row` and its `index` by FETCH_LATENCY clocks."""
+    """The slice `x` follows `label`, `row` and its `index` by two clocks. It comes straight from the RAM."""
     rows, ram, slices = port.bank.rows, port.bank.ram, port.bank.slices
 
     if port.borrowed:
@@ -135,15 +135,18 @@ def bank_reader(clk: Clock, busy: In, port: BankPort, label: In, row: In, index:
             port.reading.next = busy
             port.address.next = slice_address(label * rows + (row if row < rows else 0), index, slices)
 
-        return ask, delay(clk, port.word, x.word, 1, busy)
+        @always_comb
+        def answer() -> None:
+            x.word.next = port.word
 
-    address, word = signal(Range.below(ram.depth)), signal(ram.values)
+        return ask, answer
+
+    address = signal(Range.below(ram.depth))
 
     @always(clk.posedge)
     def read() -> None:
         if busy:
-            x.word.next = word
-            word.next = ram[address]
+            x.word.next = ram[address]
             if row < rows:
                 address.next = slice_address(label * rows + row, index, slices)
 
@@ -155,6 +158,7 @@ def example_reader(clk: Clock, busy: In, issue: Issue, port: BankPort, x1: Packe
     """`x1` and `x2` follow `issue` by FETCH_LATENCY clocks."""
     token, keep, slices = issue.token, signal(), port.bank.slices
     kept = x1.word if slices == 1 else signal(port.bank.ram.values)
+    fetched = Packed(FEATURE, len(x2))
 
     @always(clk.posedge)
     def hold_first() -> None:
@@ -162,7 +166,8 @@ def example_reader(clk: Clock, busy: In, issue: Issue, port: BankPort, x1: Packe
             kept.next = x2.word if keep else x1.word
 
     return (
-        bank_reader(clk, busy, port, issue.label, token.second.row, token.slice, x2),
+        bank_reader(clk, busy, port, issue.label, token.second.row, token.slice, fetched),
+        delay(clk, fetched.word, x2.word, 1, busy),
         delay(clk, issue.keep, keep, FETCH_LATENCY, busy),
         hold_first,
         delay(clk, kept, x1.word, slices - 1, busy) if slices > 1 else [],  # its slices go round
