@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import re
 
 import numpy as np
 import pytest
@@ -161,6 +162,7 @@ def test_undeclared_registers_are_held_to_the_python_simulation(language):
     files = bench_files(design, hdl, observe)
     with bench_folder(hdl, files) as bench:
         assert verdict(bench.run()) is None
-    deaf = {name: text.replace("== 4)", "== 5)").replace("= 4)", "= 5)") for name, text in hdl.files.items()}
+    deaf = {name: re.sub(r"(address ==? (?:\d+'d)?)4\b", r"\g<1>5", text) for name, text in hdl.files.items()}
+    assert deaf != hdl.files
     with bench_folder(dataclasses.replace(hdl, files=deaf), files) as bench:
         assert "on bus 0 reads" in verdict(bench.run())
