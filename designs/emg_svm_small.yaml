@@ -10,9 +10,7 @@ stages:
   - fir: {taps: 320, band: [9 Hz, 300 Hz], trim: true, multipliers: 2}
   - rectify
   - features: {window: 300 ms, step: 100 ms, kinds: [mav, rms, pwr, wl]}
-  # A recording gives 3/4 of the windows that emg_svm gets. These epochs take as many steps in all, and
-  # this margin gives each second of the recording the same weight.
-  - svm: {epochs: 176, margin: 786432, lanes: 2, max_rows: 64}
+  - svm: {epochs: 132, lanes: 2, max_rows: 64}
 peripherals:
   - ads1198
 expect: {accuracy: 0.9}
