@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.systems import RESOURCES, capacity, resources
+import hls
+from benchmarks.systems import RESOURCES, SYSTEMS, capacity, resources
 from benchmarks.tables import BREAK, Row, checked
 from hls import Array, Beats, Int, Payload, Range
-from hls.backend.estimate.summary import estimate
 from hls.blocks.ml.svm.stage import Svm
 from hls.design.design import StreamDesign
 from hls.sim.run import simulate
@@ -39,7 +39,8 @@ def pipelines() -> Iterator[Row]:
         metrics = checked(simulate(with_full_memories(count), "verilator")).metrics
         yield count, f"{metrics['cycles_per_epoch']:,.0f}", metrics["latency_cycles"]
     yield BREAK
-    found = estimate(with_full_memories(2), PART)
+    system = hls.load("emg_svm", SYSTEMS["emg_svm"].settings | {"svm.pipelines": 2})
+    found = hls.estimate(system, PART, together=True)
     yield "", *RESOURCES
-    yield "`svm`, with two pipelines", *resources(found)
+    yield "`emg_svm`, with two pipelines", *resources(found)
     yield f"`{found.part}` has", *capacity(found)
