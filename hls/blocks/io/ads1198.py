@@ -108,7 +108,7 @@ class Ads1198(Peripheral):
         timer = signal(Range(0, max(power_up, timeout)), init=pause)
         drdy_n, was_drdy_n = signal(init=True), signal(init=True)
         tag, is_tagged = signal(UInt[8]), "tag" in feed.payload
-        last_tag = feed.payload["tag"].range.hi if is_tagged else 0
+        fed_tag, last_tag = (feed.tag, feed.payload["tag"].range.hi) if is_tagged else (signal(), 0)
         high_byte, raised, running = signal(UInt[8]), signal(UInt[4]), signal()
 
         @always_comb
@@ -175,8 +175,7 @@ class Ads1198(Peripheral):
                     for i in range(channels - 1):
                         feed.x[i].next = feed.x[i + 1]
                     feed.x[channels - 1].next = high_byte.signed() << 8 | byte.received
-                    if is_tagged:
-                        feed.tag.next = min(int(tag), last_tag)
+                    fed_tag.next = min(int(tag), last_tag)
 
         return (
             synchroniser(clk, pads["adc_drdy_n"], drdy_n),

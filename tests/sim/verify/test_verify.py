@@ -79,8 +79,8 @@ def test_a_sequence_shrinks_to_the_cycles_that_matter(tmp_path):
 @pytest.mark.parametrize(
     ("language", "old", "new", "message"),
     [
-        ("verilog", "(a + b)", "13'bx", "y is xxxxxxxxxxxxx in the HDL"),
-        ("vhdl", "(resize(a, 13) + b)", "(others => 'X')", "y is XXXXXXXXXXXXX in the HDL"),
+        ("verilog", "{1'b0, a} + {1'b0, b}", "13'bx", "y is xxxxxxxxxxxxx in the HDL"),
+        ("vhdl", "resize(a, 13) + resize(b, 13)", "(others => 'X')", "y is XXXXXXXXXXXXX in the HDL"),
         ("verilog", "endmodule", "initial #20 $finish;\nendmodule", "stopped before the end"),
         (
             "vhdl",
