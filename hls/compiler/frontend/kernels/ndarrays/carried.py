@@ -58,6 +58,8 @@ def carry_arrays(reader: Reader, head: Store) -> None:
     back, sources = reader.path.store, {}
     for key, old in head.items():
         if isinstance(key, tuple) and (new := back.get(key)) is not old and is_array(old) and is_array(new):
+            if isinstance(old, Choice) and isinstance(new, Choice) and _ids(new) <= _ids(old):
+                continue  # the loop carries which one it is
             first, source = as_array(reader, old), as_array(reader, new)
             if first.shape != source.shape:
                 continue
@@ -77,6 +79,10 @@ def carry_arrays(reader: Reader, head: Store) -> None:
     for key, value in list((back := reader.path.store).items()) if sources else ():
         if isinstance(key, tuple) and key not in sources and not targets.isdisjoint(reachable([value], back)):
             back[key] = Unusable(gone)
+
+
+def _ids(choice: Choice) -> set[int]:
+    return set(map(id, choice.options))
 
 
 def _in_ram(array: NdArray) -> bool:

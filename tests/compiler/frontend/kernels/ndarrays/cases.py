@@ -156,3 +156,10 @@ def layers_as_records(x: Vector):
     for layer in LAYERS:
         x = layer(x)
     return x
+
+
+def one_ram_or_another(m: Memory[Int[8], 2, 8], k: UInt[1]):
+    a = np.vstack([W[:2], np.clip(np.array(m), -3, 100)])
+    if k:
+        a = a + 1
+    return a.sum(axis=0), np.array(a)[1]
